@@ -1,0 +1,1 @@
+"""A print service whose people can print at any partner department's printer."""
