@@ -1,0 +1,1 @@
+"""The Internet Printing Protocol: its model, its wire format and a client."""

@@ -1,0 +1,134 @@
+"""Sends IPP requests over HTTP."""
+
+import ssl
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, count
+from urllib.parse import urlsplit
+
+import httpx
+
+from govprint.ipp.codes import Operation, Status
+from govprint.ipp.decoder import Decoder
+from govprint.ipp.encoder import encode
+from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
+from govprint.ipp.message import Group, Message, operation_group
+from govprint.ipp.text import clean_text
+
+IPP_PORT = 631
+HTTP_SCHEMES = {"ipp": "http", "ipps": "https", "http": "http", "https": "https"}
+CONNECT_SECONDS = 5
+ANSWER_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Payload:
+    """Document data of known size, because some printers refuse chunked requests."""
+
+    size: int
+    chunks: Iterable[bytes]
+
+
+def http_url(uri: str) -> str:
+    """Where an ipp, ipps, http or https URI is reached (RFC 8010 section 5)."""
+    parts = urlsplit(uri)
+    needs_port = parts.port is None and parts.scheme.startswith("ipp")
+    netloc = f"{parts.netloc}:{IPP_PORT}" if needs_port else parts.netloc
+    return parts._replace(scheme=HTTP_SCHEMES[parts.scheme], netloc=netloc).geturl()
+
+
+def http_client(tls: ssl.SSLContext, credentials: tuple[str, str] | None = None) -> httpx.Client:
+    """A client that goes only where it is sent: no redirects, and no compressed answers."""
+    return httpx.Client(
+        verify=tls,
+        auth=credentials,
+        trust_env=False,
+        timeout=httpx.Timeout(ANSWER_SECONDS, connect=CONNECT_SECONDS),
+        headers={"User-Agent": "govprint", "Accept-Encoding": "identity"},
+    )
+
+
+class Client:
+    """Talks to one IPP Printer. Raises IppError for a refusal, and TransportError for silence."""
+
+    def __init__(self, uri: str, http: httpx.Client) -> None:
+        self.uri = uri
+        self.version = (2, 0)
+        self._http = http
+        self._request_ids = count(1)
+
+    def send(
+        self,
+        operation: Operation,
+        attributes: Mapping[str, object],
+        *groups: Group,
+        payload: Payload | None = None,
+    ) -> Message:
+        with self.stream(operation, attributes, *groups, payload=payload) as (response, data):
+            next(data, None)  # Reaching the end of the body lets the connection be used again.
+            return response
+
+    @contextmanager
+    def stream(
+        self,
+        operation: Operation,
+        attributes: Mapping[str, object],
+        *groups: Group,
+        payload: Payload | None = None,
+    ) -> Iterator[tuple[Message, Iterator[bytes]]]:
+        """The response, and the document data that follows it."""
+        first = operation_group({"printer-uri": self.uri, **attributes})
+        filled = [group for group in (first, *groups) if group.attributes]
+        head = encode(Message(operation, next(self._request_ids), self.version, filled))
+        payload = payload or Payload(0, ())
+        headers = {
+            "Content-Type": "application/ipp",
+            "Content-Length": str(len(head) + payload.size),
+        }
+        body = chain([head], payload.chunks)
+        try:
+            with self._http.stream("POST", http_url(self.uri), headers=headers, content=body) as r:
+                _check_http_status(r)
+                chunks = r.iter_raw()
+                response, rest = _read_message(chunks)
+                _check_ipp_status(response)
+                yield response, filter(None, chain([rest], chunks))
+        except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+            raise NotDelivered(f"cannot connect: {error}") from error
+        except httpx.HTTPError as error:
+            raise NotAnswered(f"the connection failed: {error!r}") from error
+
+
+def _check_http_status(response: httpx.Response) -> None:
+    if response.status_code == httpx.codes.OK:
+        return
+    if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+        raise IppError(Status.NOT_AUTHENTICATED, "It did not accept our credentials.")
+    unavailable = response.status_code == httpx.codes.SERVICE_UNAVAILABLE
+    error = NotAnswered if response.is_server_error and not unavailable else NotDelivered
+    raise error(f"it answered HTTP {response.status_code}")
+
+
+def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
+    decoder = Decoder(tolerant=True)
+    deadline = time.monotonic() + ANSWER_SECONDS
+    try:
+        for chunk in chunks:
+            if message := decoder.feed(chunk):
+                return message, decoder.rest
+            if time.monotonic() > deadline:
+                raise NotAnswered("its answer came too slowly")
+        raise decoder.truncation()
+    except IppError as error:
+        raise NotAnswered(f"its answer is not IPP: {error}") from error
+
+
+def _check_ipp_status(response: Message) -> None:
+    if response.code <= 0x00FF:
+        return
+    if not Status.BAD_REQUEST <= response.code <= 0x05FF:
+        raise NotAnswered(f"its answer has the unassigned status {response.code:#06x}")
+    said = response.operation_attributes.lenient("status-message", str)
+    raise IppError(response.code, clean_text(said[0]) if said else f"Status {response.code:#06x}.")
