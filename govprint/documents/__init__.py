@@ -1,0 +1,1 @@
+"""Tickets, and what is done to documents: checking, counting and laying out."""

@@ -1,0 +1,47 @@
+"""How much paper a ticket makes of some documents."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import ceil
+
+from govprint.documents.ticket import MONOCHROME, Ticket
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What checking found in one document."""
+
+    pages: int
+    color_pages: frozenset[int] = frozenset()
+    """Page numbers, from 1."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    impressions: int = 0
+    color_impressions: int = 0
+    sheets: int = 0
+
+
+def count(documents: Iterable[Contents], ticket: Ticket) -> Usage:
+    """Every document, and every copy, starts on a new sheet."""
+    impressions = color_impressions = sheets = 0
+    for document in documents:
+        sides = ticket.sides_of(document.pages)
+        impressions += len(sides)
+        sheets += ceil(len(sides) / 2) if ticket.is_two_sided else len(sides)
+        if ticket.print_color_mode != MONOCHROME:
+            color_impressions += sum(not document.color_pages.isdisjoint(side) for side in sides)
+    copies = ticket.copies
+    return Usage(impressions * copies, color_impressions * copies, sheets * copies)
+
+
+def share_of(whole: Usage, impressions: int) -> Usage:
+    """Colour and sheets in proportion, for a printer that counted only impressions."""
+    if whole.impressions == 0:
+        return Usage(impressions, 0, impressions)
+    return Usage(
+        impressions,
+        color_impressions=whole.color_impressions * impressions // whole.impressions,
+        sheets=-(-whole.sheets * impressions // whole.impressions),
+    )

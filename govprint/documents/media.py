@@ -1,0 +1,44 @@
+"""Paper sizes, by their self-describing names (PWG 5101.1)."""
+
+import re
+from typing import NamedTuple
+
+A3 = "iso_a3_297x420mm"
+A4 = "iso_a4_210x297mm"
+A5 = "iso_a5_148x210mm"
+LETTER = "na_letter_8.5x11in"
+LEGAL = "na_legal_8.5x14in"
+
+LABELS = {A4: "A4", A3: "A3", A5: "A5", LETTER: "Letter", LEGAL: "Legal"}
+
+_NAME = re.compile(r"[a-z0-9]+_[a-z0-9.-]+_(\d+(?:\.\d+)?)x(\d+(?:\.\d+)?)(mm|in)")
+_HUNDREDTHS_OF_MM = {"mm": 100, "in": 2540}
+_TOLERANCE = 200
+
+
+class Size(NamedTuple):
+    """In hundredths of a millimetre, as in IPP."""
+
+    width: int
+    height: int
+
+    @property
+    def points(self) -> tuple[float, float]:
+        return self.width * 72 / 2540, self.height * 72 / 2540
+
+    def matches(self, other: "Size") -> bool:
+        """Whether they are the same paper, either way up."""
+        pairs = zip(sorted(self), sorted(other), strict=True)
+        return all(abs(ours - theirs) <= _TOLERANCE for ours, theirs in pairs)
+
+
+def size_of(name: str) -> Size:
+    match = _NAME.fullmatch(name)
+    if match is None:
+        raise ValueError(f"{name} is not a PWG media name")
+    scale = _HUNDREDTHS_OF_MM[match[3]]
+    return Size(round(float(match[1]) * scale), round(float(match[2]) * scale))
+
+
+def name_of(size: Size) -> str | None:
+    return next((name for name in LABELS if size_of(name).matches(size)), None)

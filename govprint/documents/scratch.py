@@ -1,0 +1,97 @@
+"""Temporary files for document data that must be seekable but never on disk in clear."""
+
+import io
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Self
+
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer, WriteableBuffer
+
+CHUNK_BYTES = 256 * 1024
+_BLOCK_BYTES = 16
+
+
+class Scratch(io.RawIOBase):
+    """An unnamed file under AES-CTR, whose key is only ever in memory.
+
+    Writes always append, so no part of the key stream is used twice.
+    """
+
+    def __init__(self, descriptor: int, key: bytes) -> None:
+        self.key = key
+        self._descriptor = descriptor
+        self._position = 0
+
+    @classmethod
+    def create(cls, chunks: Iterable[bytes] = ()) -> Self:
+        with tempfile.TemporaryFile() as file:
+            scratch = cls(os.dup(file.fileno()), os.urandom(32))
+        for chunk in chunks:
+            scratch.write(chunk)
+        scratch.seek(0)
+        return scratch
+
+    def duplicate(self) -> Self:
+        """The same file, with its own position and lifetime."""
+        return type(self)(os.dup(self._descriptor), self.key)
+
+    @property
+    def descriptor(self) -> int:
+        # Not fileno(), or libraries would map the file and read the ciphertext.
+        return self._descriptor
+
+    @property
+    def size(self) -> int:
+        return os.fstat(self._descriptor).st_size
+
+    def chunks(self) -> Iterator[bytes]:
+        self.seek(0)
+        return iter(partial(self.read, CHUNK_BYTES), b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def writable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        if whence != os.SEEK_SET:
+            offset += self._position if whence == os.SEEK_CUR else self.size
+        self._position = max(offset, 0)
+        return self._position
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        target = memoryview(buffer).cast("B")
+        stored = os.pread(self._descriptor, len(target), self._position)
+        target[: len(stored)] = self._transform(stored, self._position)
+        self._position += len(stored)
+        return len(stored)
+
+    def write(self, data: "ReadableBuffer") -> int:
+        self._position = self.size
+        pending = memoryview(self._transform(bytes(data), self._position))
+        size = len(pending)
+        while pending:
+            written = os.pwrite(self._descriptor, pending, self._position)
+            self._position += written
+            pending = pending[written:]
+        return size
+
+    def close(self) -> None:
+        if not self.closed:
+            os.close(self._descriptor)
+        super().close()
+
+    def _transform(self, data: bytes, position: int) -> bytes:
+        block, skip = divmod(position, _BLOCK_BYTES)
+        stream = Cipher(algorithms.AES(self.key), modes.CTR(block.to_bytes(16))).encryptor()
+        stream.update(bytes(skip))
+        return stream.update(data)

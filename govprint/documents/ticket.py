@@ -1,0 +1,92 @@
+"""How a job is to be printed."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any, Self
+
+from govprint.documents import media
+
+ONE_SIDED = "one-sided"
+SIDES = {
+    ONE_SIDED: "One-sided",
+    "two-sided-long-edge": "Two-sided",
+    "two-sided-short-edge": "Two-sided, flipped on the short edge",
+}
+MONOCHROME = "monochrome"
+COLOR_MODES = {"auto": "Colour where needed", "color": "Colour", MONOCHROME: "Black and white"}
+NUMBERS_UP = (1, 2, 4, 6, 9, 16)
+FINISHINGS = {"staple": "Staple", "punch": "Punch"}
+
+PageRanges = tuple[tuple[int, int], ...]
+
+_LAST_PAGE = 2**31 - 1
+_PAGE_RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?")
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """Fields and values are IPP's, with underscores for hyphens in the names."""
+
+    copies: int = 1
+    sides: str = ONE_SIDED
+    media: str = media.A4
+    print_color_mode: str = "auto"
+    number_up: int = 1
+    page_ranges: PageRanges = ()
+    finishings: tuple[str, ...] = ()
+
+    @property
+    def is_two_sided(self) -> bool:
+        return self.sides != ONE_SIDED
+
+    def chosen_pages(self, pages: int) -> list[int]:
+        """Which pages of a document are printed, counting from 1."""
+        ranges = self.page_ranges or ((1, pages),)
+        return [page for first, last in ranges for page in range(first, min(last, pages) + 1)]
+
+    def sides_of(self, pages: int) -> list[list[int]]:
+        """The pages on each printed side of one copy of a document."""
+        chosen = self.chosen_pages(pages)
+        return [chosen[at : at + self.number_up] for at in range(0, len(chosen), self.number_up)]
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, fields: Mapping[str, Any]) -> Self:
+        sequences: dict[str, Any] = {
+            "page_ranges": tuple(map(tuple, fields.get("page_ranges", ()))),
+            "finishings": tuple(fields.get("finishings", ())),
+        }
+        return cls(**{**fields, **sequences})
+
+
+def are_ascending(ranges: Iterable[tuple[int, int]]) -> bool:
+    """RFC 8011 section 5.2.7: from page 1 up, in order, and not overlapping."""
+    return all(
+        before[1] < first <= last for before, (first, last) in pairwise([(0, 0), *ranges])
+    )
+
+
+def parse_page_ranges(typed: str) -> PageRanges:
+    """Read ranges as people type them, such as "1-3, 7, 9-". Raises ValueError."""
+    dashed = re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", typed)
+    ranges = []
+    for part in re.findall(r"[^,;\s]+", dashed):
+        match = _PAGE_RANGE.fullmatch(part)
+        if match is None:
+            raise ValueError(f"“{part}” is not a page or a range. Write pages like 1-3, 7.")
+        first = int(match[1])
+        last = int(match[3] or _LAST_PAGE) if match[2] else first
+        if not 1 <= first <= last:
+            raise ValueError(f"“{part}” must count upwards, from page 1 or later.")
+        ranges.append((first, last))
+    merged: list[tuple[int, int]] = []
+    for first, last in sorted(ranges):
+        if merged and first <= merged[-1][1]:
+            first, earlier_last = merged.pop()
+            last = max(last, earlier_last)
+        merged.append((first, last))
+    return tuple(merged)
