@@ -65,9 +65,7 @@ class Ticket:
 
 def are_ascending(ranges: Iterable[tuple[int, int]]) -> bool:
     """RFC 8011 section 5.2.7: from page 1 up, in order, and not overlapping."""
-    return all(
-        before[1] < first <= last for before, (first, last) in pairwise([(0, 0), *ranges])
-    )
+    return all(before[1] < first <= last for before, (first, last) in pairwise([(0, 0), *ranges]))
 
 
 def parse_page_ranges(typed: str) -> PageRanges:

@@ -61,7 +61,7 @@ class Tag(IntEnum):
     EXTENSION = 0x7F
 
 
-DELIMITER_TAGS = range(0x00, 0x10)
+DELIMITER_TAGS = range(0x10)
 OUT_OF_BAND_TAGS = range(0x10, 0x20)
 STRING_TAGS = frozenset(tag for tag in Tag if Tag.TEXT <= tag <= Tag.MIME_MEDIA_TYPE)
 LANGUAGE_TAGS = frozenset({Tag.TEXT_WITH_LANGUAGE, Tag.NAME_WITH_LANGUAGE})

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import uuid
 
 MAX_NAME_OCTETS = 255
 MAX_TEXT_OCTETS = 1023
@@ -24,3 +25,13 @@ def clean_text(text: str, max_octets: int = MAX_NAME_OCTETS) -> str:
     """One line in NFC (RFC 5198), cut at a character boundary."""
     line = unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", text)).strip()
     return line.encode()[:max_octets].decode(errors="ignore").rstrip()
+
+
+def device_id(given: str) -> str:
+    """An output-device-uuid in a form that can be compared. The paper also allows a name."""
+    try:
+        return uuid.UUID(given.lower()).urn
+    except ValueError:
+        if given != clean_text(given):
+            raise ValueError("must be a URI such as urn:uuid:..., of at most 255 octets") from None
+        return given

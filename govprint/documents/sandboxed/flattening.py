@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from typing import Any
 
 import pikepdf
 
@@ -46,7 +47,7 @@ def _annotations(pdf: pikepdf.Pdf) -> Iterator[pikepdf.Object]:
 
 def _enclose_marks(annotation: pikepdf.Object) -> None:
     """Viewers draw highlights and ink at their points, even when the rectangle is elsewhere."""
-    strokes = [annotation.get("/QuadPoints", []), *annotation.get("/InkList", [])]
+    strokes: list[Any] = [annotation.get("/QuadPoints", []), *annotation.get("/InkList", [])]
     points = [float(number) for stroke in strokes for number in stroke]
     if len(points) >= 4:
         across, down = points[::2], points[1::2]

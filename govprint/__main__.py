@@ -1,0 +1,36 @@
+"""The `govprint` command."""
+
+import os
+import sys
+from importlib import import_module
+
+from django.core.exceptions import ImproperlyConfigured
+
+from govprint.server import command_name
+
+USAGE = """\
+Usage: {command} COMMAND
+
+  demo             Start two partnered departments to try things on
+  serve            Start one real service
+  createsuperuser  Make an administrator
+  help             List every command, Django's included
+"""
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "govprint.settings"
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"]):
+        print(USAGE.format(command=command_name()), end="")
+        return
+    # The demo has no settings of its own, and so does without Django's start-up.
+    module = "govprint.demo.command" if arguments[0] == "demo" else "govprint.server.manage"
+    try:
+        import_module(module).main(arguments)
+    except ImproperlyConfigured as error:
+        sys.exit(f"govprint: {error}")
+
+
+if __name__ == "__main__":
+    main()

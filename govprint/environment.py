@@ -1,0 +1,44 @@
+"""Reads GOVPRINT_* variables, and says which one is wrong when one is."""
+
+import os
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+PREFIX = "GOVPRINT_"
+_FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(PREFIX + name, "").strip() or default
+
+
+def number(name: str, default: int) -> int:
+    given = text(name, str(default))
+    if not (given.isascii() and given.isdigit() and int(given) > 0):
+        raise ImproperlyConfigured(f"{PREFIX}{name} must be a whole number above 0, not {given!r}.")
+    return int(given)
+
+
+def flag(name: str, default: bool = False) -> bool:
+    given = text(name, str(default))
+    if given.lower() not in _FLAGS:
+        raise ImproperlyConfigured(f"{PREFIX}{name} must be true or false, not {given!r}.")
+    return _FLAGS[given.lower()]
+
+
+def secret(name: str, generated: Path | None = None) -> str:
+    """The variable, or the file that its _FILE twin names, or the file that we generated."""
+    if given := text(name):
+        return given
+    if named := text(f"{name}_FILE"):
+        try:
+            return Path(named).read_text(encoding="utf-8-sig").strip()
+        except (OSError, UnicodeError) as error:
+            raise ImproperlyConfigured(f"{PREFIX}{name}_FILE cannot be read: {error}") from None
+    return generated.read_text().strip() if generated and generated.exists() else ""
+
+
+def data_dir() -> Path:
+    shared = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share")
+    return Path(text("DATA_DIR", str(shared / "govprint"))).expanduser().absolute()

@@ -1,0 +1,208 @@
+"""Every setting comes from the environment. docs/settings.md is the reference."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+
+from govprint import environment as env
+
+django_stubs_ext.monkeypatch()
+
+# This service
+
+DATA_DIR = env.data_dir()
+FOLDER_PRINTERS_DIR = Path(env.text("FOLDER_PRINTERS_DIR", str(DATA_DIR / "printers")))
+SERVICE_SLUG = env.text("SLUG", "govprint")
+SERVICE_NAME = env.text("NAME", "Print service")
+SERVICE_URL = env.text("URL", "https://localhost:8631").rstrip("/")
+SERVICE_HOST = urlsplit(SERVICE_URL).hostname or ""
+LISTEN = env.text("LISTEN")
+TLS_CERTIFICATE_FILE = env.text("TLS_CERTIFICATE_FILE")
+TLS_KEY_FILE = env.text("TLS_KEY_FILE", TLS_CERTIFICATE_FILE)
+SECRET_KEY = env.secret("SECRET_KEY", generated=DATA_DIR / "keys" / "secret.key")
+SERVICE_KEY = env.secret("SERVICE_KEY", generated=DATA_DIR / "keys" / "service.key")
+DEBUG = env.flag("DEBUG")
+TIME_ZONE = env.text("TIME_ZONE", "Europe/London")
+
+# Limits and lifetimes
+
+MAX_DOCUMENT_BYTES = env.number("MAX_DOCUMENT_BYTES", 1024**3)
+MAX_PAGES = env.number("MAX_PAGES", 10_000)
+MAX_COPIES = env.number("MAX_COPIES", 999)
+CODE_LIFETIME = timedelta(seconds=env.number("CODE_SECONDS", 300))
+TOKEN_LIFETIME = timedelta(seconds=env.number("TOKEN_SECONDS", 600))
+REPORT_DEADLINE = timedelta(seconds=env.number("REPORT_SECONDS", 24 * 3600))
+PRINTER_PATIENCE = timedelta(seconds=env.number("PRINTER_RETRY_SECONDS", 120))
+OPEN_JOB_LIFETIME = timedelta(seconds=env.number("OPEN_JOB_SECONDS", 300))
+
+# Database and broker
+
+DATABASES: dict[str, Any]
+if _database_url := env.secret("DATABASE_URL"):
+    DATABASES = {"default": dj_database_url.parse(_database_url)}
+    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {"min_size": 1, "max_size": 24}
+else:
+    DATABASES = {
+        "default": {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": DATA_DIR / "govprint.sqlite3",
+            "OPTIONS": {
+                # Writers queue for the lock up front, instead of failing part-way.
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 30,
+                "init_command": (
+                    "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON"
+                ),
+            },
+        }
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+CELERY_BROKER_URL = env.secret("REDIS_URL")
+if not CELERY_BROKER_URL:
+    CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "govprint.work.folder_broker:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(DATA_DIR / "broker"),
+        "control_folder": str(DATA_DIR / "broker" / "control"),
+        "polling_interval": 0.03,
+    }
+    # With a limit, a polling worker that is full sleeps for seconds before it looks again.
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_DEFAULT_QUEUE = f"govprint-{SERVICE_SLUG}"
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+
+# Django
+
+INSTALLED_APPS = [
+    "portal",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "oauth2_provider",
+    "rest_framework",
+    "drf_spectacular",
+    "govprint.work",
+    "govprint.people",
+    "govprint.printers",
+    "govprint.partners",
+    "govprint.policy",
+    "govprint.jobs",
+    "govprint.accounting",
+    "govprint.releases",
+    "govprint.home",
+    "govprint.guest",
+    "govprint.server",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.middleware.private_pages",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "govprint.urls"
+ALLOWED_HOSTS = [f"[{SERVICE_HOST}]" if ":" in SERVICE_HOST else SERVICE_HOST]
+ALLOWED_HOSTS += ["localhost", "127.0.0.1", "[::1]"]
+LANGUAGE_CODE = "en-gb"
+
+_PACKAGE = Path(__file__).parent
+_IN_WHEEL = (_PACKAGE / "templates").is_dir()
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [(_PACKAGE if _IN_WHEEL else _PACKAGE.parent) / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "portal.context.service",
+            ]
+        },
+    }
+]
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # No collectstatic step.
+FILE_UPLOAD_HANDLERS = ["portal.uploads.ScratchUploadHandler"]
+
+AUTH_USER_MODEL = "people.Person"
+PASSWORD_HASHERS = [
+    "django.contrib.auth.hashers.Argon2PasswordHasher",
+    "govprint.partners.hashers.RandomSecretHasher",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 12},
+    },
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "jobs"
+
+# Cookies ignore ports, so two services on one host need different names.
+SESSION_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-session"
+CSRF_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-csrf"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = CSRF_COOKIE_HTTPONLY = True
+CSRF_FAILURE_VIEW = "portal.pages.errors.stale_form"
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+OAUTH2_PROVIDER_APPLICATION_MODEL = "oauth2_provider.Application"
+OAUTH2_PROVIDER_ACCESS_TOKEN_MODEL = "oauth2_provider.AccessToken"
+OAUTH2_PROVIDER_DEVICE_GRANT_MODEL = "oauth2_provider.DeviceGrant"
+OAUTH2_PROVIDER = {
+    "OAUTH2_VALIDATOR_CLASS": "govprint.home.oauth_server.Validator",
+    "OAUTH2_SERVER_CLASS": "govprint.home.oauth_server.Server",
+    "CLIENT_SECRET_HASHER": "random_sha256",
+    "SCOPES": {"release": "Fetch the print jobs that you chose"},
+    "DEFAULT_SCOPES": ["release"],
+    "COMPLIANT_BCP_RFC9700_TOKEN_STORAGE": True,
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.access.KeyAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["portal.api.access.IsPerson"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PAGINATION_CLASS": "portal.api.paging.NewestFirst",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "portal.api.refusals.as_refusal",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "govprint",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "line": {"format": f"%(asctime)s {SERVICE_SLUG} %(levelname)s %(name)s: %(message)s"}
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        # A pending token poll is a 400, and no cause for a warning.
+        "django.request": {"level": "ERROR"},
+        "govprint": {"level": env.text("LOG_LEVEL", "INFO").upper()},
+    },
+}

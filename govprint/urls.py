@@ -1,0 +1,22 @@
+from django.conf import settings
+from django.contrib import admin
+from django.urls import include, path
+
+from govprint.home import oauth_views
+
+admin.site.site_header = admin.site.site_title = f"{settings.SERVICE_NAME} admin"
+
+urlpatterns = [
+    path(".well-known/oauth-authorization-server", oauth_views.metadata),
+    path(
+        "oauth/device-authorization/",
+        oauth_views.device_authorization,
+        name="oauth-device-authorization",
+    ),
+    path("oauth/token/", oauth_views.token, name="oauth-token"),
+    path("api/v1/", include("portal.api.urls")),
+    path("", include("portal.urls")),
+    path("admin/", admin.site.urls),
+]
+
+handler404 = "portal.pages.errors.not_found"

@@ -1,0 +1,1 @@
+"""Background work: a row says what is to be done, and Celery does it."""

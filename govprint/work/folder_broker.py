@@ -1,0 +1,35 @@
+"""The embedded broker: Kombu's filesystem transport, with messages that appear whole.
+
+Kombu's own lets a worker read a message that is half written, and passes each one through
+the system's shared temporary folder.
+"""
+
+import json
+import time
+import uuid
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+from kombu.transport import filesystem
+
+
+class Channel(filesystem.Channel):
+    def _put(self, queue: str, payload: dict[str, Any], **options: Any) -> None:  # type: ignore[override]
+        partial = Path(self.data_folder_in) / f"{time.time_ns()}-{uuid.uuid4().hex}"
+        partial.write_text(json.dumps(payload))
+        partial.rename(f"{partial}.{queue}.msg")
+
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
+        for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
+            try:
+                text = path.read_text()
+                path.unlink()
+                return json.loads(text)
+            except (FileNotFoundError, ValueError):
+                continue  # Another worker took it, or a power cut emptied it.
+        raise Empty
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel
