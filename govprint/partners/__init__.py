@@ -1,0 +1,1 @@
+"""The departments that we work with, in either role."""

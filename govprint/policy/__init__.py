@@ -1,0 +1,1 @@
+"""Who may print what, and where."""

@@ -1,0 +1,1 @@
+"""Printers, their drivers, and the queues that we host."""

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from govprint.admin_support import show_once
+from govprint.documents.media import LABELS
+from govprint.documents.ticket import FINISHINGS
+from govprint.printers.discovery import presented_certificate, read_capabilities
+from govprint.printers.drivers.base import PrinterError
+from govprint.printers.models import Printer
+from govprint.printers.panel_keys import enrolment_url, issue_panel_key
+from govprint.printers.queues import direct_queue
+
+CAPABILITY_FIELDS = ("color", "duplex", "media", "finishings")
+
+
+class PrinterForm(forms.ModelForm[Printer]):
+    pin_certificate = forms.BooleanField(
+        label="Pin the certificate that it shows now", required=False
+    )
+    media = forms.MultipleChoiceField(  # type: ignore[assignment]
+        label="Paper", choices=list(LABELS.items()), widget=forms.CheckboxSelectMultiple
+    )
+    finishings = forms.MultipleChoiceField(
+        choices=list(FINISHINGS.items()), widget=forms.CheckboxSelectMultiple, required=False
+    )
+
+    def clean(self) -> dict[str, Any]:
+        fields = self.cleaned_data
+        moved = {"driver", "uri", "certificate", "pin_certificate"} & set(self.changed_data)
+        if moved and fields.get("driver") == Printer.Driver.IPP and fields.get("uri"):
+            try:
+                self._ask_printer(fields)
+            except PrinterError as error:
+                self.add_error(None, str(error))
+        super().clean()
+        return fields
+
+    def _ask_printer(self, fields: dict[str, Any]) -> None:
+        if fields["pin_certificate"]:
+            fields["certificate"] = presented_certificate(fields["uri"])
+        found = Printer(uri=fields["uri"], certificate=fields.get("certificate", ""))
+        read_capabilities(found)
+        fields.update({name: getattr(found, name) for name in CAPABILITY_FIELDS})
+
+
+@admin.register(Printer)
+class PrinterAdmin(admin.ModelAdmin[Printer]):
+    form = PrinterForm
+    list_display = ("name", "location", "driver", "color", "duplex", "is_active")
+    list_filter = ("is_active", "driver")
+    search_fields = ("name", "slug", "location")
+    prepopulated_fields = {"slug": ("name",)}
+    readonly_fields = ("queue_uri",)
+    actions = ("make_panel_link",)
+    fieldsets = (
+        (None, {"fields": ("name", "slug", "location", "is_active", "queue_uri")}),
+        ("Connection", {"fields": ("driver", "uri", "pin_certificate", "certificate")}),
+        (
+            "Capabilities",
+            {
+                "fields": CAPABILITY_FIELDS,
+                "description": "A network printer is asked for these when its address is saved.",
+            },
+        ),
+    )
+
+    @admin.display(description="direct queue")
+    def queue_uri(self, printer: Printer) -> str:
+        return direct_queue(printer).uri if printer.pk else "Made when you save."
+
+    @admin.action(description="Make a new panel link", permissions=["change"])
+    def make_panel_link(self, request: HttpRequest, printers: QuerySet[Printer]) -> None:
+        for printer in printers:
+            link = enrolment_url(printer, issue_panel_key(printer))
+            show_once(request, f"Open this on the panel of {printer}", link)

@@ -1,0 +1,40 @@
+"""A printer that is a folder: one PDF for each job, and then its ticket as JSON."""
+
+import json
+from pathlib import Path
+
+from govprint.durable_files import write_file
+from govprint.ipp.codes import JobState
+from govprint.printers.drivers.base import PrinterUnavailable, Printout, Progress
+from govprint.printers.ticket_attributes import ticket_attributes
+
+
+class FolderDriver:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def send(self, printout: Printout) -> None:
+        ticket = {
+            **ticket_attributes(printout.ticket),
+            "finishings": printout.ticket.finishings or ["none"],
+            "job-name": printout.name,
+            "job-originating-user-name": printout.user_name,
+        }
+        del ticket["page-ranges"]
+        path = self._folder / f"{printout.reference}.pdf"
+        try:
+            write_file(path, printout.pdf.chunks)
+            write_file(path.with_suffix(".json"), [json.dumps(ticket, indent=2).encode()])
+        except OSError as error:
+            if self._folder.is_dir():
+                path.unlink(missing_ok=True)
+            raise PrinterUnavailable(f"Its folder cannot be written: {error.strerror}.") from error
+
+    def was_printed(self, reference: str) -> bool:
+        return (self._folder / f"{reference}.json").exists()
+
+    def progress(self, printer_job_id: int, user_name: str) -> Progress:
+        return Progress(JobState.COMPLETED)
+
+    def cancel(self, printer_job_id: int, user_name: str) -> None:
+        """Whatever was sent is already whole."""

@@ -1,0 +1,114 @@
+import uuid
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+
+from govprint.addresses import ipps_uri, public_url
+from govprint.documents.fitting import Capabilities
+from govprint.documents.media import A4
+from govprint.validators import validate_certificates, validate_printer_uri
+
+
+def only_a4() -> list[str]:
+    return [A4]
+
+
+class Printer(models.Model):
+    """A device that makes paper."""
+
+    class Driver(models.TextChoices):
+        IPP = "ipp", "A network printer, over IPP"
+        FOLDER = "folder", "A folder that receives PDFs"
+
+    name = models.CharField(max_length=127, help_text="As people will see it.")
+    slug = models.SlugField("short name", unique=True, help_text="Used in its addresses.")
+    location = models.CharField(max_length=127, blank=True)
+    uuid = models.UUIDField("UUID", default=uuid.uuid4, unique=True, editable=False)
+    is_active = models.BooleanField("active", default=True)
+    driver = models.CharField("kind", max_length=16, choices=Driver, default=Driver.IPP)
+    uri = models.CharField(
+        "URI",
+        max_length=255,
+        blank=True,
+        validators=[validate_printer_uri],
+        help_text="For a network printer, such as ipps://printer.example.org/ipp/print.",
+    )
+    certificate = models.TextField(
+        "pinned certificate",
+        blank=True,
+        validators=[validate_certificates],
+        help_text="In PEM form, for a printer that signs its own.",
+    )
+    color = models.BooleanField("colour", default=False)
+    duplex = models.BooleanField("two-sided", default=False)
+    media = models.JSONField("paper", default=only_a4)
+    finishings = models.JSONField(default=list, blank=True)
+    panel_key_digest = models.CharField(max_length=64, blank=True, db_index=True, editable=False)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if self.driver == self.Driver.IPP and not self.uri:
+            raise ValidationError({"uri": "Enter the address of the network printer."})
+
+    @property
+    def capabilities(self) -> Capabilities:
+        return Capabilities(self.color, self.duplex, tuple(self.media), tuple(self.finishings))
+
+    @property
+    def folder(self) -> Path:
+        """Where a folder printer writes."""
+        return settings.FOLDER_PRINTERS_DIR / self.slug
+
+
+class Queue(models.Model):
+    """An IPP Printer object that we host."""
+
+    class Kind(models.TextChoices):
+        PULL = "pull", "Pull queue"
+        INFRASTRUCTURE = "infrastructure", "Infrastructure Printer"
+        DIRECT = "direct", "Direct queue"
+
+    PATHS = {Kind.PULL: "/ipp/print", Kind.INFRASTRUCTURE: "/ipp/int_print"}
+    DIRECT_PREFIX = "/ipp/printers/"
+
+    kind = models.CharField(max_length=16, choices=Kind)
+    printer = models.OneToOneField(Printer, models.CASCADE, null=True)
+    uuid = models.UUIDField(default=uuid.uuid4, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["kind"], condition=models.Q(printer=None), name="one_of_each_shared_queue"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(kind="direct") ^ models.Q(printer=None),
+                name="only_direct_queues_have_printers",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.printer.name if self.printer else self.get_kind_display()
+
+    @property
+    def path(self) -> str:
+        if self.printer:
+            return self.DIRECT_PREFIX + self.printer.slug
+        return self.PATHS[self.Kind(self.kind)]
+
+    @property
+    def uri(self) -> str:
+        return ipps_uri(public_url(self.path))
+
+    @property
+    def capabilities(self) -> Capabilities:
+        """A shared queue offers everything, because its jobs may end up at any printer."""
+        return self.printer.capabilities if self.printer else Capabilities()

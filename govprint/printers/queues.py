@@ -1,0 +1,28 @@
+"""Finds the queues that we host. Each is made when it is first needed."""
+
+from govprint.printers.models import Printer, Queue
+
+
+def pull_queue() -> Queue:
+    return Queue.objects.get_or_create(kind=Queue.Kind.PULL)[0]
+
+
+def infrastructure_queue() -> Queue:
+    return Queue.objects.get_or_create(kind=Queue.Kind.INFRASTRUCTURE)[0]
+
+
+def direct_queue(printer: Printer) -> Queue:
+    queue, _ = Queue.objects.get_or_create(kind=Queue.Kind.DIRECT, printer=printer)
+    queue.printer = printer
+    return queue
+
+
+def queue_at(path: str) -> Queue | None:
+    for kind, shared_path in Queue.PATHS.items():
+        if path == shared_path:
+            return Queue.objects.get_or_create(kind=kind)[0]
+    if not path.startswith(Queue.DIRECT_PREFIX) or not path.isprintable():
+        return None
+    slug = path.removeprefix(Queue.DIRECT_PREFIX)
+    printer = Printer.objects.filter(slug=slug, is_active=True).first()
+    return direct_queue(printer) if printer else None

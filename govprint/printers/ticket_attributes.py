@@ -1,0 +1,118 @@
+"""Translates between a Ticket and IPP's Job Template attributes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from django.conf import settings
+
+from govprint.documents import media
+from govprint.documents.fitting import Capabilities
+from govprint.documents.ticket import MONOCHROME, NUMBERS_UP, Ticket, are_ascending
+from govprint.ipp.codes import Finishing
+from govprint.ipp.errors import BadRequest
+from govprint.ipp.message import Attributes
+from govprint.ipp.values import Range
+
+_GREY_MODES = {"auto-monochrome", "bi-level", "process-bi-level", "process-monochrome"}
+
+
+def ticket_attributes(ticket: Ticket) -> dict[str, object]:
+    finishings = [Finishing.from_keyword(name) for name in ticket.finishings]
+    return {
+        "copies": ticket.copies,
+        "sides": ticket.sides,
+        "media": ticket.media,
+        "print-color-mode": ticket.print_color_mode,
+        "number-up": ticket.number_up,
+        "page-ranges": [Range(*pages) for pages in ticket.page_ranges],
+        "finishings": finishings or Finishing.NONE,
+    }
+
+
+def default_ticket(offered: Capabilities) -> Ticket:
+    return Ticket(media=offered.default_media, print_color_mode=offered.color_modes[0])
+
+
+def read_ticket(
+    attributes: Attributes, offered: Capabilities, base: Ticket | None = None
+) -> tuple[Ticket, Attributes]:
+    """The ticket, and the attributes that it leaves out because they are not on offer."""
+    ticket, unsupported = base or default_ticket(offered), Attributes()
+    for name, (field, read) in _READERS.items():
+        if any(value.data is not None for value in attributes.get(name, ())):
+            value = read(attributes, offered)
+            if value is None:
+                unsupported[name] = attributes[name]
+            else:
+                ticket = replace(ticket, **{field: value})
+    return ticket, unsupported
+
+
+def finishing_kind(number: int) -> str | None:
+    """Every position of a staple is "staple" to us, and likewise for "punch"."""
+    finishing = Finishing.find(number)
+    return finishing.keyword.partition("-")[0] if finishing else None
+
+
+def _among(value: object, offered: Any) -> object:
+    return value if value in offered else None
+
+
+def _copies(attributes: Attributes, _: Capabilities) -> object:
+    return _among(attributes.integer("copies"), range(1, settings.MAX_COPIES + 1))
+
+
+def _sides(attributes: Attributes, offered: Capabilities) -> object:
+    return _among(attributes.string("sides"), offered.sides)
+
+
+def _media(attributes: Attributes, offered: Capabilities) -> object:
+    return _among(attributes.string("media"), offered.media)
+
+
+def _media_col(attributes: Attributes, offered: Capabilities) -> object:
+    collection = attributes.collection("media-col")
+    size = collection.collection("media-size")
+    width, height = size.integer("x-dimension"), size.integer("y-dimension")
+    if width and height:
+        return _among(media.name_of(media.Size(width, height)), offered.media)
+    return _among(collection.string("media-size-name") or offered.default_media, offered.media)
+
+
+def _color_mode(attributes: Attributes, offered: Capabilities) -> object:
+    mode = attributes.string("print-color-mode")
+    if mode in _GREY_MODES or (mode == "auto" and not offered.color):
+        return MONOCHROME
+    return _among(mode, offered.color_modes)
+
+
+def _number_up(attributes: Attributes, _: Capabilities) -> object:
+    return _among(attributes.integer("number-up"), NUMBERS_UP)
+
+
+def _page_ranges(attributes: Attributes, _: Capabilities) -> object:
+    ranges = tuple((first, last) for first, last in attributes.ranges("page-ranges"))
+    if not are_ascending(ranges):
+        raise BadRequest("page-ranges must start at 1 or later, ascend and not overlap.")
+    return ranges
+
+
+def _finishings(attributes: Attributes, offered: Capabilities) -> object:
+    kinds = {finishing_kind(number) for number in attributes.integers("finishings")} - {"none"}
+    if not kinds.issubset(offered.finishings):
+        return None
+    return tuple(name for name in offered.finishings if name in kinds)
+
+
+_READERS: dict[str, tuple[str, Callable[[Attributes, Capabilities], Any]]] = {
+    "copies": ("copies", _copies),
+    "sides": ("sides", _sides),
+    "media": ("media", _media),
+    "media-col": ("media", _media_col),
+    "print-color-mode": ("print_color_mode", _color_mode),
+    "number-up": ("number_up", _number_up),
+    "page-ranges": ("page_ranges", _page_ranges),
+    "finishings": ("finishings", _finishings),
+}
+TICKET_ATTRIBUTES = tuple(_READERS)
