@@ -1,0 +1,55 @@
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from govprint.admin_support import ReadOnlyAdmin
+from govprint.jobs.canceling import cancel
+from govprint.jobs.models import Job
+from govprint.refusals import Refusal
+
+
+@admin.register(Job)
+class JobAdmin(ReadOnlyAdmin):
+    list_display = ("id", "name", "user_name", "route", "stage", "impressions", "created_at")
+    list_display_links = ("id", "name")
+    list_filter = ("stage", "queue__kind", "partner")
+    list_select_related = ("queue__printer", "partner")
+    search_fields = ("user_name", "name")
+    show_full_result_count = False
+    actions = ("cancel_jobs",)
+    fieldsets = (
+        (None, {"fields": ("name", "user_name", "route", "parent", "ticket_json", "created_at")}),
+        ("State", {"fields": ("stage", "state", "state_reasons", "state_message")}),
+        ("Counted", {"fields": ("pages", "color_pages", "impressions", "sheets")}),
+        (
+            "Printed",
+            {
+                "fields": (
+                    "device_name",
+                    "impressions_completed",
+                    "sheets_completed",
+                    "used_ticket_json",
+                    "completed_at",
+                )
+            },
+        ),
+    )
+
+    @admin.display(description="route")
+    def route(self, job: Job) -> str:
+        if job.parent_id:
+            return f"Job {job.parent_id} released to {job.partner or job.queue}"
+        return f"Sent to {job.queue}" if job.owner_id else f"Visitor at {job.queue}"
+
+    def has_cancel_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("jobs.change_job")
+
+    @admin.action(description="Cancel the selected jobs", permissions=["cancel"])
+    def cancel_jobs(self, request: HttpRequest, jobs: QuerySet[Job]) -> None:
+        for job in jobs:
+            try:
+                cancel(job, "job-canceled-by-operator")
+            except Refusal as refusal:
+                messages.warning(request, refusal.message)
+            else:
+                self.log_change(request, job, "Cancelled.")

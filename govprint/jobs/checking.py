@@ -1,0 +1,79 @@
+"""Replaces each document of a job with a plain PDF, and counts it."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from govprint.documents import sandbox
+from govprint.documents.counting import Contents, count
+from govprint.documents.errors import Unprintable
+from govprint.documents.scratch import Scratch
+from govprint.documents.ticket import Ticket
+from govprint.jobs import states, store
+from govprint.jobs.models import Document, Job, Stage
+from govprint.printers.models import Queue
+
+
+def limits() -> sandbox.Limits:
+    return sandbox.Limits(pages=settings.MAX_PAGES, file_bytes=settings.MAX_DOCUMENT_BYTES)
+
+
+def check(job: Job) -> None:
+    try:
+        for document in job.printable_documents:
+            if document.pages is None:
+                _examine(document)
+        counts = counts_of(job.printable_documents, job.ticket)
+        _check_totals(counts)
+    except Unprintable as error:
+        states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
+        return
+    if job.queue.kind != Queue.Kind.DIRECT:
+        stage = Stage.HELD
+    else:
+        # A visitor's job has already passed the gate, at their home.
+        stage = Stage.READY if job.owner_id else Stage.QUEUED
+    states.move(job, stage, only_from=[Stage.CHECKING], **counts)
+
+
+def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
+    """The count fields of a job with these documents and this ticket."""
+    contents = [document.contents for document in documents]
+    return {
+        "pages": sum(found.pages for found in contents),
+        "color_pages": sum(len(found.color_pages) for found in contents),
+        **asdict(count(contents, ticket)),
+    }
+
+
+def rewrite(document: Document, write: Callable[[Scratch], Contents]) -> None:
+    """Give a document the PDF that `write` makes, unless its job ends meanwhile."""
+    with Scratch.create() as output, store.NewFile() as file:
+        contents = write(output)
+        file.fill(output.chunks())
+        with transaction.atomic():
+            states.lock(document.job)
+            if not document.job.has_ended:
+                Document.objects.filter(pk=document.pk).update(
+                    file=file.keep(),
+                    pages=contents.pages,
+                    color_page_numbers=sorted(contents.color_pages),
+                )
+                store.erase_unused([document.file_id])
+
+
+def _examine(document: Document) -> None:
+    rewrite(document, lambda output: sandbox.examine(store.read(document), output, limits()))
+
+
+def _check_totals(counts: dict[str, Any]) -> None:
+    pages = counts["pages"]
+    if pages > settings.MAX_PAGES:
+        problem = f"The job has {pages:,} pages and the limit is {settings.MAX_PAGES:,}."
+        raise Unprintable("document-unprintable-error", f"{problem} Print it in parts.")
+    if counts["impressions"] == 0:
+        problem = f"The pages that you chose are not in the document, which has {pages:,}."
+        raise Unprintable("document-unprintable-error", f"{problem} Choose others and resend it.")

@@ -1,0 +1,100 @@
+"""Makes the child job that carries one release of a held job to one printer."""
+
+from dataclasses import dataclass, replace
+
+from django.conf import settings
+
+from govprint.documents import sandbox
+from govprint.documents.counting import Contents
+from govprint.documents.errors import Unprintable
+from govprint.documents.scratch import Scratch
+from govprint.documents.ticket import Ticket
+from govprint.jobs import states, store
+from govprint.jobs.checking import counts_of, limits, rewrite
+from govprint.jobs.models import Document, Job, Stage
+from govprint.partners.models import Partner
+from govprint.printers.models import Printer
+from govprint.printers.queues import direct_queue, infrastructure_queue
+
+PDF = "application/pdf"
+
+
+@dataclass(frozen=True)
+class PartnerPrinter:
+    """A printer at a partner, as the partner described it. It need not have said anything."""
+
+    partner: Partner
+    uuid: str = ""
+    name: str = ""
+    location: str = ""
+
+
+Destination = Printer | PartnerPrinter
+
+
+def create_child(parent: Job, ticket: Ticket, destination: Destination) -> Job:
+    documents = [
+        Document(
+            number=number,
+            name=document.name,
+            format=PDF,
+            size=document.file.size if document.file else 0,
+            file=document.file,
+            pages=document.pages,
+            color_page_numbers=document.color_page_numbers,
+        )
+        for number, document in enumerate(_with_chosen_pages(parent, ticket), start=1)
+    ]
+    child = Job(
+        owner=parent.owner,
+        parent=parent,
+        user_name=parent.user_name,
+        name=parent.name,
+        ticket_json=ticket.to_json(),
+        device_name=destination.name,
+        **counts_of(documents, ticket),
+    )
+    if isinstance(destination, Printer):
+        child.queue = direct_queue(destination)
+        return states.begin(child, Stage.QUEUED, documents)
+
+    # A name can be as sensitive as the document, so a partner gets made-up ones.
+    child.name = f"{settings.SERVICE_SLUG}-{child.uuid.hex[:16]}"
+    for document in documents:
+        document.name = f"{child.name}-{document.number}.pdf"
+    child.queue, child.partner = infrastructure_queue(), destination.partner
+    child.device_uuid = destination.uuid
+    return states.begin(
+        child, Stage.PREPARING if ticket.page_ranges else Stage.FETCHABLE, documents
+    )
+
+
+def prepare(child: Job) -> None:
+    """Cut out the pages that were not chosen, so that they never leave the department."""
+    originals = _with_chosen_pages(child.parent, child.ticket) if child.parent else []
+    try:
+        for document, original in zip(child.documents.all(), originals, strict=True):
+            if document.file_id == original.file_id:  # Otherwise an earlier try has cut it.
+                _cut(document, child.ticket)
+    except Unprintable as error:
+        states.move(child, Stage.ABORTED, reason=error.reason, message=error.message)
+        return
+    ticket = replace(child.ticket, page_ranges=())
+    counts = counts_of(child.printable_documents, ticket)
+    states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
+
+
+def _with_chosen_pages(job: Job, ticket: Ticket) -> list[Document]:
+    documents = job.printable_documents
+    return [document for document in documents if ticket.chosen_pages(document.contents.pages)]
+
+
+def _cut(document: Document, ticket: Ticket) -> None:
+    def write(output: Scratch) -> Contents:
+        sandbox.select_pages(store.read(document), ticket, output, limits())
+        before = document.contents
+        chosen = ticket.chosen_pages(before.pages)
+        colored = (new for new, old in enumerate(chosen, start=1) if old in before.color_pages)
+        return Contents(len(chosen), frozenset(colored))
+
+    rewrite(document, write)

@@ -1,0 +1,74 @@
+"""Records events, and hands each to the subscriptions that may hear it."""
+
+from collections.abc import Sequence
+
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from govprint.jobs import subscriptions
+from govprint.jobs.models import Document, Event, Job, Notification, Subscription
+
+# RFC 3995 section 5.3.3.4: subscribing to the wider event also gets the narrower one.
+WIDER_EVENTS = {
+    "job-created": "job-state-changed",
+    "job-completed": "job-state-changed",
+    "job-stopped": "job-state-changed",
+    "document-created": "document-state-changed",
+    "document-completed": "document-state-changed",
+    "document-stopped": "document-state-changed",
+    "printer-stopped": "printer-state-changed",
+}
+
+
+def record_job_event(job: Job, name: str) -> None:
+    _record(job, name, job.state, job.state_reasons, job.impressions_completed)
+
+
+def record_document_event(document: Document, name: str) -> None:
+    completed = document.impressions_completed
+    _record(document.job, name, document.state, (), completed, document.number)
+
+
+def _record(
+    job: Job,
+    name: str,
+    state: str,
+    reasons: Sequence[str],
+    impressions: int | None,
+    document_number: int | None = None,
+) -> None:
+    event = Event.objects.create(
+        queue_id=job.queue_id,
+        job=job,
+        document_number=document_number,
+        name=name,
+        state=state,
+        state_reasons=list(reasons),
+        impressions_completed=impressions,
+    )
+    _notify(event, _audience(job))
+
+
+def _audience(job: Job) -> QuerySet[Subscription]:
+    """A partner hears of what was released to it, and a person of what they submitted."""
+    listening = subscriptions.live().filter(Q(job=None) | Q(job=job), queue_id=job.queue_id)
+    if job.partner_id:
+        return listening.filter(partner_id=job.partner_id)
+    if job.owner_id and not job.parent_id:
+        return listening.filter(person_id=job.owner_id)
+    return listening.none()
+
+
+def _notify(event: Event, audience: QuerySet[Subscription]) -> None:
+    names = (event.name, WIDER_EVENTS.get(event.name))
+    for subscription in audience.order_by("pk"):
+        heard_as = next((name for name in names if name in subscription.events), None)
+        row = Subscription.objects.filter(pk=subscription.pk)
+        # The update locks the row, which keeps sequence numbers in order and without gaps.
+        if heard_as and row.update(sequence=F("sequence") + 1, notified_at=timezone.now()):
+            Notification.objects.create(
+                subscription=subscription,
+                sequence=row.get().sequence,
+                event=event,
+                subscribed_event=heard_as,
+            )

@@ -1,0 +1,75 @@
+"""How a job and its documents come in."""
+
+from http import HTTPStatus
+
+from django.db import transaction
+
+from govprint.documents.ticket import Ticket
+from govprint.ipp.text import clean_text
+from govprint.jobs import states
+from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.store import NewFile
+from govprint.people.models import Person
+from govprint.printers.models import Queue
+from govprint.refusals import Refusal
+
+MAX_DOCUMENTS = 100
+UNTITLED = "Untitled"
+UNKNOWN_FORMAT = "application/octet-stream"
+
+
+def open_job(
+    queue: Queue, owner: Person | None, name: str, ticket: Ticket, user_name: str = ""
+) -> Job:
+    """A job that awaits its documents."""
+    job = Job(
+        queue=queue,
+        owner=owner,
+        user_name=owner.upn if owner else clean_text(user_name),
+        name=clean_text(name) or UNTITLED,
+        ticket_json=ticket.to_json(),
+    )
+    return states.begin(job, Stage.INCOMING)
+
+
+def check_open(job: Job) -> None:
+    if job.stage != Stage.INCOMING:
+        raise Refusal("job_closed", f"{job} takes no more documents.", HTTPStatus.CONFLICT)
+
+
+@transaction.atomic
+def add_document(
+    job: Job, file: NewFile, name: str = "", media_type: str = UNKNOWN_FORMAT
+) -> Document:
+    """Attach a file that has been finished."""
+    states.lock(job)
+    check_open(job)
+    if file.size == 0:
+        raise Refusal("empty_document", "The document is empty. Check the file and send it again.")
+    number = job.documents.count() + 1
+    if number > MAX_DOCUMENTS:
+        raise Refusal("too_many_documents", f"A job has at most {MAX_DOCUMENTS} documents.")
+    document = Document(
+        number=number, name=clean_text(name), format=media_type, size=file.size, file=file.keep()
+    )
+    states.begin_document(job, document)
+    return document
+
+
+@transaction.atomic
+def close_job(job: Job) -> None:
+    states.lock(job)
+    check_open(job)
+    if job.printable_documents:
+        states.move(job, Stage.CHECKING)
+    else:
+        states.move(job, Stage.ABORTED, message="The job has no document.")
+
+
+@transaction.atomic
+def submit(queue: Queue, owner: Person, name: str, ticket: Ticket, file: NewFile) -> Job:
+    """A whole job of one document."""
+    job = open_job(queue, owner, name, ticket)
+    add_document(job, file, name)
+    close_job(job)
+    return job

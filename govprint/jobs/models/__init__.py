@@ -1,0 +1,4 @@
+from govprint.jobs.models.events import Event, Notification, Subscription
+from govprint.jobs.models.jobs import Document, Job, Stage, StoredFile
+
+__all__ = ["Document", "Event", "Job", "Notification", "Stage", "StoredFile", "Subscription"]

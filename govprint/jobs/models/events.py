@@ -1,0 +1,63 @@
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from govprint.jobs.models.jobs import Job
+from govprint.partners.models import Partner
+from govprint.people.models import Person
+from govprint.printers.models import Queue
+
+
+class Event(models.Model):
+    """Something that happened to a queue, a job or a document. It holds nobody's name."""
+
+    queue = models.ForeignKey(Queue, models.CASCADE, related_name="+")
+    job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="events")
+    document_number = models.PositiveIntegerField(null=True)
+    name = models.CharField(max_length=40)
+    state = models.CharField(max_length=20)
+    state_reasons = models.JSONField(default=list)
+    impressions_completed = models.PositiveIntegerField(null=True)
+    happened_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Subscription(models.Model):
+    """RFC 3995's Subscription object, owned by a partner or a person."""
+
+    id = models.AutoField(primary_key=True)
+    uuid = models.UUIDField(default=uuid.uuid4, editable=False)
+    queue = models.ForeignKey(Queue, models.CASCADE, related_name="subscriptions")
+    job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="subscriptions")
+    partner = models.ForeignKey(Partner, models.CASCADE, null=True, related_name="+")
+    person = models.ForeignKey(Person, models.CASCADE, null=True, related_name="+")
+    events = models.JSONField()
+    user_data = models.BinaryField(default=bytes)
+    lease_seconds = models.PositiveIntegerField(default=0)
+    expires_at = models.DateTimeField(null=True)
+    sequence = models.PositiveIntegerField(default=0)
+    notified_at = models.DateTimeField(null=True, db_index=True)
+
+    def __str__(self) -> str:
+        return f"Subscription {self.pk}"
+
+
+class Notification(models.Model):
+    """One event, as one subscription hears it."""
+
+    subscription = models.ForeignKey(Subscription, models.CASCADE, related_name="notifications")
+    sequence = models.PositiveIntegerField()
+    event = models.ForeignKey(Event, models.CASCADE, related_name="+")
+    subscribed_event = models.CharField(max_length=40)
+
+    class Meta:
+        ordering = ["sequence"]
+        constraints = [
+            models.UniqueConstraint(fields=["subscription", "sequence"], name="one_per_sequence")
+        ]
+
+    def __str__(self) -> str:
+        return f"Notification {self.sequence} of subscription {self.subscription_id}"

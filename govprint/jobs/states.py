@@ -1,0 +1,183 @@
+"""The one table of job and document states. Nothing else writes either."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.ipp.codes import JobState
+from govprint.jobs import store
+from govprint.jobs.events import record_document_event, record_job_event
+from govprint.jobs.models import Document, Job, Stage
+from govprint.printers.models import Queue
+
+
+class Row(NamedTuple):
+    state: JobState
+    reason: str
+    leads_to: Collection[Stage] = ()
+
+
+_DROPPED = (Stage.CANCELED, Stage.ABORTED)
+ENDED = (*_DROPPED, Stage.COMPLETED, Stage.UNKNOWN)
+AT_PRINTER = (Stage.PRINTING, Stage.STOPPED, Stage.CANCELING)
+
+TABLE = {
+    # A submitted job, or a visitor's.
+    Stage.INCOMING: Row(JobState.PENDING, "job-incoming", (Stage.CHECKING, *_DROPPED)),
+    Stage.CHECKING: Row(
+        JobState.PENDING, "job-interpreting", (Stage.HELD, Stage.READY, Stage.QUEUED, *_DROPPED)
+    ),
+    Stage.HELD: Row(
+        JobState.PENDING_HELD, "job-held-for-release", (Stage.READY, Stage.RELEASED, *_DROPPED)
+    ),
+    Stage.READY: Row(JobState.PENDING, "job-queued", (Stage.HELD, Stage.RELEASED, *_DROPPED)),
+    Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, *ENDED)),
+    # On its way to an IPP Proxy.
+    Stage.PREPARING: Row(JobState.PENDING, "job-transforming", (Stage.FETCHABLE, *_DROPPED)),
+    Stage.FETCHABLE: Row(JobState.PROCESSING_STOPPED, "job-fetchable", (Stage.PRINTING, *_DROPPED)),
+    # On its way to a printer that we drive.
+    Stage.QUEUED: Row(JobState.PENDING, "job-queued", (Stage.SENDING, *_DROPPED)),
+    Stage.SENDING: Row(JobState.PROCESSING, "job-outgoing", (Stage.QUEUED, Stage.PRINTING, *ENDED)),
+    # At either. CANCELING looks final, so that a proxy stops, but it still awaits the counts.
+    Stage.PRINTING: Row(
+        JobState.PROCESSING, "job-printing", (Stage.STOPPED, Stage.CANCELING, *ENDED)
+    ),
+    Stage.STOPPED: Row(
+        JobState.PROCESSING_STOPPED, "printer-stopped", (Stage.PRINTING, Stage.CANCELING, *ENDED)
+    ),
+    Stage.CANCELING: Row(JobState.CANCELED, "job-canceled-by-user", ENDED),
+    Stage.COMPLETED: Row(JobState.COMPLETED, "job-completed-successfully"),
+    Stage.CANCELED: Row(JobState.CANCELED, "job-canceled-by-user"),
+    Stage.ABORTED: Row(JobState.ABORTED, "aborted-by-system"),
+    Stage.UNKNOWN: Row(JobState.ABORTED, "errors-detected"),
+}
+
+Follower = Callable[[Job], None]
+_followers: dict[Stage, list[Follower]] = defaultdict(list)
+
+
+def on_reaching(*stages: Stage) -> Callable[[Follower], Follower]:
+    """Call a function in the transaction that takes any job to a stage, to schedule work."""
+
+    def follow(follower: Follower) -> Follower:
+        for stage in stages:
+            _followers[stage].append(follower)
+        return follower
+
+    return follow
+
+
+@transaction.atomic
+def begin(job: Job, stage: Stage, documents: Collection[Document] = ()) -> Job:
+    """Save a new job, and any documents that it starts with."""
+    for name, value in _state_fields(job, stage, "", "").items():
+        setattr(job, name, value)
+    job.save()
+    record_job_event(job, "job-created")
+    for document in documents:
+        begin_document(job, document)
+    _announce(job, stage)
+    return job
+
+
+def begin_document(job: Job, document: Document) -> None:
+    document.job = job
+    document.save()
+    record_document_event(document, "document-created")
+
+
+@transaction.atomic
+def move(
+    job: Job,
+    stage: Stage,
+    *,
+    reason: str = "",
+    message: str = "",
+    only_from: Collection[Stage] | None = None,
+    **fields: Any,
+) -> bool:
+    """Take a job to a stage if the table allows it from where it is now. Says whether it did."""
+    sources = [source for source in only_from or TABLE if stage in TABLE[source].leads_to]
+    fields = {**_state_fields(job, stage, reason, message), **fields}
+    if not _update(job, sources, fields):
+        return False
+    if stage in ENDED:
+        _end_documents(job)
+    stopped = stage == Stage.STOPPED
+    name = "job-completed" if stage in ENDED else "job-stopped" if stopped else "job-state-changed"
+    record_job_event(job, name)
+    _announce(job, stage)
+    return True
+
+
+@transaction.atomic
+def amend(job: Job, event: str, **fields: Any) -> bool:
+    """Change what is known of a job that has not ended, leaving it at its stage."""
+    if not _update(job, [stage for stage in TABLE if stage not in ENDED], fields):
+        return False
+    record_job_event(job, event)
+    return True
+
+
+@transaction.atomic
+def move_document(document: Document, state: JobState, **fields: Any) -> bool:
+    """A document may go anywhere until it ends."""
+    fields["state"] = state.keyword
+    if state.is_final:
+        fields["completed_at"] = fields.get("completed_at") or timezone.now()
+    if not Document.objects.filter(pk=document.pk, completed_at=None).update(**fields):
+        return False
+    document.refresh_from_db(fields=list(fields))
+    stopped = state == JobState.PROCESSING_STOPPED
+    change = "completed" if state.is_final else "stopped" if stopped else "state-changed"
+    record_document_event(document, f"document-{change}")
+    return True
+
+
+def lock(job: Job) -> None:
+    """Reload a job and hold it until the transaction ends."""
+    job.refresh_from_db(from_queryset=Job.objects.select_for_update())
+
+
+def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str, Any]:
+    state, reasons = TABLE[stage].state, [reason or TABLE[stage].reason]
+    if stage in (Stage.INCOMING, Stage.CHECKING) and job.queue.kind != Queue.Kind.DIRECT:
+        # CUPS keeps the laptop's queue busy until it sees the job held.
+        state, reasons = JobState.PENDING_HELD, [*reasons, TABLE[Stage.HELD].reason]
+    fields: dict[str, Any] = {
+        "stage": stage,
+        "state": state.keyword,
+        "state_reasons": reasons,
+        "state_message": message,
+    }
+    if state == JobState.PROCESSING and job.processing_at is None:
+        fields["processing_at"] = timezone.now()
+    if stage in ENDED:
+        fields["completed_at"] = timezone.now()
+    return fields
+
+
+def _update(job: Job, sources: list[Stage], fields: dict[str, Any]) -> bool:
+    updated = Job.objects.filter(pk=job.pk, stage__in=sources).update(**fields)
+    job.refresh_from_db()
+    return bool(updated)
+
+
+def _announce(job: Job, stage: Stage) -> None:
+    if stage == Stage.FETCHABLE:
+        record_job_event(job, "job-fetchable")
+        for document in job.documents.all():
+            record_document_event(document, "document-fetchable")
+    for follower in _followers[stage]:
+        follower(job)
+
+
+def _end_documents(job: Job) -> None:
+    documents = list(job.documents.all())
+    for document in documents:
+        move_document(document, JobState.from_keyword(job.state), completed_at=job.completed_at)
+    job.documents.update(file=None)
+    store.erase_unused(document.file_id for document in documents)

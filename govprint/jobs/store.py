@@ -1,0 +1,140 @@
+"""The document store. Each file has its own key, which the service key seals.
+
+A file is HEADER and then a Cobblestone-256 stream, whose context is HEADER and the file's name.
+"""
+
+import os
+import secrets
+import time
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from functools import partial
+from http import HTTPStatus
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from cryptography.cobblestone import Cobblestone256Decryptor, Cobblestone256Encryptor
+from django.conf import settings
+from django.db import transaction
+
+from govprint.documents.scratch import CHUNK_BYTES
+from govprint.durable_files import sync_folder
+from govprint.jobs.models import Document, StoredFile
+from govprint.refusals import Refusal
+from govprint.sealing import seal, unseal
+
+HEADER = b"govprint document 1\n"
+ORPHAN_AGE = timedelta(hours=1)
+
+
+class TooLarge(Refusal):
+    def __init__(self) -> None:
+        limit = f"{settings.MAX_DOCUMENT_BYTES / 1024**2:,.0f} MB"
+        super().__init__(
+            "document_too_large",
+            f"The document is over the limit of {limit}. Print it in parts.",
+            HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+        )
+
+
+class NewFile:
+    """A file being written. Leaving the block removes it, unless `keep` was called."""
+
+    def __init__(self, max_bytes: int | None = None) -> None:
+        self.size = 0
+        self._max_bytes = max_bytes
+        self._name = secrets.token_hex(16)
+        self._key = Cobblestone256Encryptor.generate_key()
+        self._encryptor = Cobblestone256Encryptor(self._key, HEADER + self._name.encode())
+        self._kept = False
+        self._file = _path(self._name).open("xb")
+        self._file.write(HEADER)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if error or not self._kept:
+            _path(self._name).unlink(missing_ok=True)
+        self._file.close()
+
+    def write(self, chunk: bytes) -> None:
+        self.size += len(chunk)
+        if self._max_bytes is not None and self.size > self._max_bytes:
+            raise TooLarge
+        self._file.write(self._encryptor.update(chunk))
+
+    def fill(self, chunks: Iterable[bytes]) -> None:
+        for chunk in chunks:
+            self.write(chunk)
+        self.finish()
+
+    def finish(self) -> None:
+        """Make it durable. Call this before any transaction, which it would hold up."""
+        self._file.write(self._encryptor.finalize())
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        sync_folder(folder())
+
+    def keep(self) -> StoredFile:
+        self._kept = True
+        sealed_key = seal(self._key.hex(), _purpose(self._name))
+        return StoredFile.objects.create(name=self._name, sealed_key=sealed_key, size=self.size)
+
+
+def new_upload() -> NewFile:
+    return NewFile(settings.MAX_DOCUMENT_BYTES)
+
+
+def folder() -> Path:
+    return settings.DATA_DIR / "documents"
+
+
+def read(document: Document) -> Iterator[bytes]:
+    """The document in clear. It is opened at once, so an erasure cannot cut it short."""
+    if document.file is None:
+        raise FileNotFoundError(f"{document} has been erased")
+    name = document.file.name
+    key = bytes.fromhex(unseal(document.file.sealed_key, _purpose(name)))
+    chunks = _decrypted(name, Cobblestone256Decryptor(key, HEADER + name.encode()))
+    next(chunks)
+    return chunks
+
+
+def erase_unused(file_ids: Iterable[int | None]) -> None:
+    unused = StoredFile.objects.filter(pk__in=list(file_ids), documents=None)
+    for name in unused.values_list("name", flat=True):
+        transaction.on_commit(partial(_path(name).unlink, missing_ok=True))
+    unused.delete()
+
+
+def erase_orphans() -> None:
+    """Remove what a crash left between writing a file and its row, or the reverse."""
+    with transaction.atomic():
+        erase_unused(StoredFile.objects.filter(documents=None).values_list("pk", flat=True))
+    known = set(StoredFile.objects.values_list("name", flat=True))
+    cutoff = time.time() - ORPHAN_AGE.total_seconds()
+    for path in folder().iterdir():
+        if path.name not in known and path.exists() and path.stat().st_mtime < cutoff:
+            path.unlink(missing_ok=True)
+
+
+def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]:
+    with _path(name).open("rb") as file:
+        if file.read(len(HEADER)) != HEADER:
+            raise ValueError(f"The stored file {name} is not in a format that we know.")
+        yield b""
+        while chunk := file.read(CHUNK_BYTES):
+            yield decryptor.update(chunk)
+    yield decryptor.finalize()
+
+
+def _path(name: str) -> Path:
+    return folder() / name
+
+
+def _purpose(name: str) -> str:
+    return f"document key {name}"

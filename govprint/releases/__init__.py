@@ -1,0 +1,1 @@
+"""The one gate between a held job and paper."""

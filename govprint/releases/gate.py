@@ -1,0 +1,106 @@
+"""The one gate. Every way to paper calls `release`."""
+
+import time
+from collections.abc import Collection
+from http import HTTPStatus
+
+from django.db import transaction
+
+from govprint.accounting.models import Reservation
+from govprint.accounting.quota import check_quota
+from govprint.documents.fitting import Fit, fit
+from govprint.jobs import states
+from govprint.jobs.children import Destination, PartnerPrinter, create_child
+from govprint.jobs.models import Job, Stage
+from govprint.people.models import Person
+from govprint.policy.effective import Policy, policy_for
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+from govprint.releases.models import Release
+
+RELEASABLE = (Stage.HELD, Stage.READY)
+CHECK_PATIENCE_SECONDS = 10
+
+
+class GuestPrintingNotAllowed(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            "guest_printing_not_allowed",
+            "Your account is not allowed to print at other departments. Use one of your own "
+            "department's printers, or ask your administrator.",
+            HTTPStatus.FORBIDDEN,
+        )
+
+
+@transaction.atomic
+def release(person: Person, job_ids: Collection[int], destination: Destination) -> Release:
+    """Check rights, policy and quota, reserve the quota, and start the jobs. All or nothing."""
+    # Locking the person makes their releases take turns, so that none overspends.
+    if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
+        raise Refusal("account_closed", "Your account is closed.", HTTPStatus.FORBIDDEN)
+    policy = policy_for(person)
+    check_destination(policy, destination)
+    jobs = _releasable_jobs(person, job_ids)
+    tickets = {job: ticket_at(job, policy, destination).ticket for job in jobs}
+    check_quota(person, sum(job.usage_with(ticket).impressions for job, ticket in tickets.items()))
+
+    record = Release.objects.create(
+        person=person,
+        printer=destination if isinstance(destination, Printer) else None,
+        partner=destination.partner if isinstance(destination, PartnerPrinter) else None,
+        printer_name=destination.name,
+        printer_location=destination.location,
+    )
+    for job, ticket in tickets.items():
+        states.move(job, Stage.RELEASED)
+        child = create_child(job, ticket, destination)
+        Reservation.objects.create(child=child, person=person, impressions=child.impressions or 0)
+        record.children.add(child)
+    return record
+
+
+def check_destination(policy: Policy, destination: Destination) -> None:
+    if isinstance(destination, PartnerPrinter):
+        if not policy.guest_printing:
+            raise GuestPrintingNotAllowed
+    elif not destination.is_active:
+        raise Refusal(
+            "printer_unavailable",
+            f"{destination} is out of service. Choose another printer.",
+            HTTPStatus.CONFLICT,
+        )
+
+
+def ticket_at(job: Job, policy: Policy, destination: Destination) -> Fit:
+    """The ticket that would be released. A partner fits it to its own printer."""
+    allowed = policy.restrict(job.ticket)
+    if isinstance(destination, PartnerPrinter):
+        return allowed
+    fitted = fit(allowed.ticket, destination.capabilities)
+    return Fit(fitted.ticket, allowed.changes + fitted.changes)
+
+
+def wait_until_checked(person: Person, job_ids: Collection[int]) -> None:
+    """Spare a refusal to someone who releases a job moments after sending it."""
+    unchecked = person.jobs.filter(pk__in=job_ids, stage=Stage.CHECKING)
+    deadline = time.monotonic() + CHECK_PATIENCE_SECONDS
+    while unchecked.exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+def _releasable_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
+    if not job_ids:
+        raise Refusal("no_jobs", "Tick at least one document to print.")
+    jobs = (
+        Job.objects.submitted_by(person).filter(pk__in=job_ids).select_for_update().order_by("pk")
+    )
+    if missing := set(job_ids) - {job.pk for job in jobs}:
+        raise Refusal("unknown_job", f"You have no job {min(missing)}.", HTTPStatus.NOT_FOUND)
+    for job in jobs:
+        if job.stage in (Stage.INCOMING, Stage.CHECKING):
+            problem = f"“{job.name}” is still being checked. Try again in a moment."
+            raise Refusal("job_not_ready", problem, HTTPStatus.CONFLICT)
+        if job.stage not in RELEASABLE:
+            problem = f"“{job.name}” is no longer waiting ({job.get_stage_display().lower()})."
+            raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
+    return list(jobs)

@@ -1,0 +1,38 @@
+from govprint.jobs import states
+from govprint.jobs.models import Job, Stage
+from govprint.refusals import Refusal
+from govprint.releases.gate import release
+from govprint.releases.settlement import settle
+from govprint.work.durable import durable
+
+_HOLD_REASONS = {"quota_exceeded": "account-limit-reached", "account_closed": "account-closed"}
+
+
+@durable("print-direct")
+def print_direct(job_id: int) -> None:
+    """A job sent to one printer's queue releases itself, or is held with the reason why not."""
+    job = Job.objects.get(pk=job_id)
+    if job.stage == Stage.READY and job.owner and job.queue.printer:
+        try:
+            release(job.owner, [job.pk], job.queue.printer)
+        except Refusal as refusal:
+            reason = _HOLD_REASONS.get(refusal.code, "")
+            states.move(
+                job, Stage.HELD, reason=reason, message=refusal.message, only_from=[Stage.READY]
+            )
+
+
+@durable("settle-job")
+def settle_job(child_id: int) -> None:
+    settle(Job.objects.get(pk=child_id))
+
+
+@states.on_reaching(Stage.READY)
+def _print(job: Job) -> None:
+    print_direct.schedule(job.pk)
+
+
+@states.on_reaching(*states.ENDED)
+def _settle(job: Job) -> None:
+    if job.parent_id:
+        settle_job.schedule(job.pk)
