@@ -1,0 +1,1 @@
+"""The Guest Service's part: visits, and the IPP Proxy."""

@@ -1,0 +1,63 @@
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from govprint.jobs.models import Job
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+
+
+class Visit(models.Model):
+    """One visitor at one printer, from code to paper."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        PRINTING = "printing"
+        COMPLETED = "completed"
+        DENIED = "denied"
+        EXPIRED = "expired"
+        FAILED = "failed"
+
+    uuid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    printer = models.ForeignKey(Printer, models.PROTECT, related_name="visits")
+    home = models.ForeignKey(Home, models.PROTECT, related_name="visits")
+    state = models.CharField(max_length=16, choices=State, default=State.WAITING, db_index=True)
+    message = models.TextField(blank=True)
+    user_code = models.CharField(max_length=64)
+    verification_uri = models.TextField(blank=True)
+    verification_uri_complete = models.TextField(blank=True)
+    token_endpoint = models.TextField()
+    poll_seconds = models.PositiveIntegerField()
+    sealed_credential = models.TextField(blank=True)
+    """The device code while waiting, then the token while fetching, and then nothing."""
+    expires_at = models.DateTimeField()
+    """When that credential does."""
+    approved_at = models.DateTimeField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Visit {self.pk}"
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state not in (self.State.WAITING, self.State.PRINTING)
+
+
+class FetchedJob(models.Model):
+    """Ties a visitor's job here to the same job at their home."""
+
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="fetched_jobs")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    home_job_id = models.IntegerField("job at home")
+    document_count = models.PositiveIntegerField()
+    reported_at = models.DateTimeField(null=True)
+    report_refusal = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["visit", "home_job_id"], name="fetch_a_job_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Job {self.home_job_id} at home"

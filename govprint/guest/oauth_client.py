@@ -1,0 +1,137 @@
+"""The device grant (RFC 8628), as a client of a visitor's home."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote_plus, urlsplit
+
+import httpx
+
+from govprint.ipp.client import CONNECT_SECONDS, http_client
+from govprint.ipp.text import clean_text
+from govprint.ipp.tls import client_context
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+
+DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
+DEFAULT_INTERVAL_SECONDS = 5
+DEFAULT_TOKEN_SECONDS = 600
+_LONGEST_SECONDS = 3600
+_MAX_ANSWER_BYTES = 64 * 1024
+
+
+class HomeUnavailable(Exception):
+    """It could not be reached, or its answer made no sense."""
+
+
+class OAuthError(Exception):
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class DeviceCodes:
+    device_code: str
+    user_code: str
+    verification_uri: str
+    verification_uri_complete: str
+    seconds: int
+    interval: int
+    token_endpoint: str
+
+
+@dataclass(frozen=True)
+class Token:
+    value: str
+    seconds: int
+
+
+def request_codes(home: Home, printer: Printer) -> DeviceCodes:
+    issuer = urlsplit(home.url.rstrip("/"))
+    well_known = issuer._replace(path=f"/.well-known/oauth-authorization-server{issuer.path}")
+    with http_client(client_context(home.ca_certificates)) as http:
+        metadata = _exchange(http, home, well_known.geturl())
+        if _text(metadata, "issuer").rstrip("/") != issuer.geturl():
+            raise HomeUnavailable("its metadata names another issuer")
+        token_endpoint = _endpoint(metadata, "token_endpoint", home)
+        form = {
+            "output_device_uuid": printer.uuid.urn,
+            "output_device_name": printer.name,
+            "output_device_location": printer.location,
+        }
+        endpoint = _endpoint(metadata, "device_authorization_endpoint", home)
+        answer = _exchange(http, home, endpoint, form)
+    return DeviceCodes(
+        device_code=_text(answer, "device_code"),
+        user_code=clean_text(_text(answer, "user_code"), 64),
+        verification_uri=_link(answer, "verification_uri"),
+        verification_uri_complete=_link(answer, "verification_uri_complete"),
+        seconds=_seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS),
+        interval=_seconds(answer, "interval", DEFAULT_INTERVAL_SECONDS),
+        token_endpoint=token_endpoint,
+    )
+
+
+def request_token(home: Home, endpoint: str, device_code: str) -> Token:
+    with http_client(client_context(home.ca_certificates)) as http:
+        form = {"grant_type": DEVICE_GRANT, "device_code": device_code}
+        answer = _exchange(http, home, endpoint, form)
+    seconds = _seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS)
+    return Token(_text(answer, "access_token"), seconds)
+
+
+def _exchange(
+    http: httpx.Client, home: Home, url: str, form: dict[str, str] | None = None
+) -> dict[str, Any]:
+    """A GET, or with a form a POST under our credentials."""
+    body = b""
+    try:
+        with http.stream(
+            "POST" if form else "GET",
+            url,
+            data=form and {**form, "client_id": home.client_id},
+            auth=(quote_plus(home.client_id), quote_plus(home.client_secret)) if form else None,
+            timeout=2 * CONNECT_SECONDS,
+        ) as response:
+            for chunk in response.iter_raw():
+                body += chunk
+                if len(body) > _MAX_ANSWER_BYTES:
+                    raise HomeUnavailable("its answer is too long")
+        answer = json.loads(body)
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise HomeUnavailable(f"the connection failed: {error!r}") from error
+    except (ValueError, RecursionError):
+        answer = None
+    if isinstance(answer, dict) and response.status_code == httpx.codes.OK:
+        return answer
+    if isinstance(answer, dict) and response.is_client_error and "error" in answer:
+        raise OAuthError(clean_text(str(answer["error"])))
+    raise HomeUnavailable(f"it answered HTTP {response.status_code}, which is not an OAuth answer")
+
+
+def _text(answer: dict[str, Any], name: str) -> str:
+    value = answer.get(name)
+    if not isinstance(value, str) or not value or not value.isprintable():
+        raise HomeUnavailable(f"its answer has no {name}")
+    return value
+
+
+def _endpoint(metadata: dict[str, Any], name: str, home: Home) -> str:
+    """Our secret goes only to the address that our administrator entered."""
+    endpoint, issuer = _text(metadata, name), urlsplit(home.url)
+    if not endpoint.startswith(f"https://{issuer.netloc}/"):
+        raise HomeUnavailable(f"its {name} is not at {issuer.netloc}")
+    return endpoint
+
+
+def _link(answer: dict[str, Any], name: str) -> str:
+    value = answer.get(name)
+    return (
+        clean_text(value, 1000) if isinstance(value, str) and value.startswith("https://") else ""
+    )
+
+
+def _seconds(answer: dict[str, Any], name: str, default: int) -> int:
+    value = answer.get(name)
+    return min(max(value, 1), _LONGEST_SECONDS) if isinstance(value, int) else default

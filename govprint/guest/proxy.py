@@ -1,0 +1,158 @@
+"""The IPP Proxy's standing part: a subscription at every home, so that visitors never wait."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+
+from django.db import DatabaseError
+
+from govprint.connections import borrowed_connection
+from govprint.guest.connection import infrastructure_printer
+from govprint.guest.models import FetchedJob, Visit
+from govprint.guest.tasks import advance_visit
+from govprint.ipp.client import Client
+from govprint.ipp.codes import GroupTag, JobState, Operation, Status
+from govprint.ipp.errors import IppError, TransportError
+from govprint.ipp.message import Attributes, Group
+from govprint.jobs.canceling import cancel
+from govprint.partners.models import Home
+from govprint.refusals import Refusal
+
+logger = logging.getLogger(__name__)
+
+EVENTS = ["job-fetchable", "job-state-changed", "document-fetchable", "document-completed"]
+LEASE_SECONDS = 600
+HOMES_CHECK_SECONDS = 2
+LONGEST_WAIT_SECONDS = 15
+
+
+def follow_homes(stop: threading.Event) -> None:
+    """Keep one listener for each active home, replacing it when its settings change."""
+    listeners: dict[tuple[object, ...], Listener] = {}
+    while not stop.is_set():
+        with suppress(DatabaseError), borrowed_connection():
+            homes = {_settings_of(home): home for home in Home.objects.filter(is_active=True)}
+            for key in listeners.keys() - homes.keys():
+                listeners.pop(key).stopping.set()
+            for key in homes.keys() - listeners.keys():
+                listeners[key] = Listener(homes[key])
+                listeners[key].start()
+        stop.wait(HOMES_CHECK_SECONDS)
+
+
+def _settings_of(home: Home) -> tuple[object, ...]:
+    return (
+        home.pk,
+        home.infrastructure_uri,
+        home.client_id,
+        home.sealed_secret,
+        home.ca_certificates,
+    )
+
+
+class Listener(threading.Thread):
+    def __init__(self, home: Home) -> None:
+        super().__init__(name=f"proxy-{home.slug}", daemon=True)
+        self.stopping = threading.Event()
+        self._home = home
+        self._caller = {"requesting-user-name": home.client_id}
+        self._subscription_id: int | None = None
+        self._sequence = 1
+        self._renew_at = 0.0
+        self._failures = 0
+
+    def run(self) -> None:
+        while not self.stopping.is_set():
+            try:
+                with infrastructure_printer(self._home) as printer:
+                    self._listen(printer)
+            except Exception as error:
+                self._recover_from(error)
+
+    def _listen(self, printer: Client) -> None:
+        if self._subscription_id is None:
+            self._subscribe(printer)
+        # Whatever was released while nobody listened raised an event that we never heard.
+        self._hurry_visits(None)
+        while not self.stopping.is_set():
+            if time.monotonic() > self._renew_at:
+                self._renew(printer)
+            self._take_events(printer)
+        printer.send(Operation.CANCEL_SUBSCRIPTION, self._about_subscription())
+
+    def _recover_from(self, error: Exception) -> None:
+        if isinstance(error, IppError) and error.status == Status.NOT_FOUND:
+            self._subscription_id = None
+        self._failures += 1
+        if self._failures == 3:  # Not at once: services that start together miss each other.
+            expected = isinstance(error, IppError | TransportError)
+            message = "Cannot listen to the home %s: %s"
+            logger.warning(message, self._home.slug, error, exc_info=not expected)
+        self.stopping.wait(min(self._failures / 2, LONGEST_WAIT_SECONDS))
+
+    def _subscribe(self, printer: Client) -> None:
+        template = {
+            "notify-pull-method": "ippget",
+            "notify-events": EVENTS,
+            "notify-lease-duration": LEASE_SECONDS,
+        }
+        granted = printer.send(
+            Operation.CREATE_PRINTER_SUBSCRIPTIONS,
+            self._caller,
+            Group.of(GroupTag.SUBSCRIPTION, template),
+        ).group(GroupTag.SUBSCRIPTION)
+        self._subscription_id, self._sequence = granted.integer("notify-subscription-id"), 1
+        if self._subscription_id is None:
+            raise IppError(Status.NOT_POSSIBLE, "It made no subscription.")
+        self._plan_renewal(granted)
+
+    def _renew(self, printer: Client) -> None:
+        lease = Group.of(GroupTag.SUBSCRIPTION, {"notify-lease-duration": LEASE_SECONDS})
+        answer = printer.send(Operation.RENEW_SUBSCRIPTION, self._about_subscription(), lease)
+        self._plan_renewal(answer.group(GroupTag.SUBSCRIPTION))
+
+    def _plan_renewal(self, granted: Attributes) -> None:
+        seconds = granted.integer("notify-lease-duration") or LEASE_SECONDS
+        self._renew_at = time.monotonic() + seconds / 2
+
+    def _about_subscription(self) -> dict[str, object]:
+        return {**self._caller, "notify-subscription-id": self._subscription_id}
+
+    def _take_events(self, printer: Client) -> None:
+        started = time.monotonic()
+        asking = {
+            "notify-subscription-ids": self._subscription_id,
+            "notify-sequence-numbers": self._sequence,
+            "notify-wait": True,
+        }
+        answer = printer.send(Operation.GET_NOTIFICATIONS, {**self._caller, **asking})
+        self._failures, before = 0, self._sequence
+        for event in answer.every(GroupTag.EVENT_NOTIFICATION):
+            self._act_on(event)
+            self._sequence = max(self._sequence, (event.integer("notify-sequence-number") or 0) + 1)
+        if self._sequence == before:  # A home that does not wait for events says how long we must.
+            interval = answer.operation_attributes.integer("notify-get-interval") or 1
+            wait = min(max(interval, 1), LONGEST_WAIT_SECONDS)
+            self.stopping.wait(started + wait - time.monotonic())
+
+    def _act_on(self, event: Attributes) -> None:
+        if event.string("notify-subscribed-event") == "job-fetchable":
+            self._hurry_visits(event.string("output-device-uuid-assigned"))
+        elif event.integer("job-state") == JobState.CANCELED:
+            self._cancel(event.integer("notify-job-id") or event.integer("job-id"))
+
+    def _hurry_visits(self, device_uuid: str | None) -> None:
+        """A job is fetchable, so some visitor has confirmed: ask for tokens now."""
+        with borrowed_connection():
+            waiting = Visit.objects.filter(home=self._home, state=Visit.State.WAITING)
+            for visit in waiting.select_related("printer"):
+                if device_uuid in (None, visit.printer.uuid.urn):
+                    advance_visit.schedule(visit.pk)
+
+    def _cancel(self, home_job_id: int | None) -> None:
+        with borrowed_connection():
+            ours = FetchedJob.objects.filter(visit__home=self._home, reported_at=None)
+            for fetched in ours.filter(home_job_id=home_job_id or 0):
+                with suppress(Refusal):  # It has already ended.
+                    cancel(fetched.job)

@@ -1,0 +1,84 @@
+"""Tells a visitor's home what came out, where and when."""
+
+from django.utils import timezone
+
+from govprint.documents.counting import count
+from govprint.guest.connection import infrastructure_printer
+from govprint.guest.models import FetchedJob
+from govprint.ipp.client import Client
+from govprint.ipp.codes import GroupTag, JobState, Operation
+from govprint.ipp.errors import IppError
+from govprint.ipp.message import Group
+from govprint.ipp.values import UNKNOWN
+from govprint.jobs.models import Job, Stage
+from govprint.printers.ticket_attributes import ticket_attributes
+
+
+def report(fetched: FetchedJob) -> None:
+    """Raises TransportError, or an IppError that may pass, when it is worth trying again."""
+    visit, job = fetched.visit, fetched.job
+    about = {
+        "job-id": fetched.home_job_id,
+        "output-device-uuid": visit.printer.uuid.urn,
+        "requesting-user-name": visit.home.client_id,
+    }
+    outcome = {"output-device-assigned": visit.printer.name, **_outcome(job)}
+    with infrastructure_printer(visit.home) as home:
+        for number, status in _document_statuses(job).items():
+            about_document = {**about, "document-number": number}
+            group = Group.of(GroupTag.DOCUMENT, {**status, **outcome})
+            _tell(home, Operation.UPDATE_DOCUMENT_STATUS, about_document, group)
+        group = Group.of(GroupTag.JOB, {**_job_status(job), **outcome})
+        fetched.report_refusal = _tell(home, Operation.UPDATE_JOB_STATUS, about, group)
+    fetched.reported_at = timezone.now()
+    fetched.save(update_fields=["reported_at", "report_refusal"])
+
+
+def _tell(home: Client, operation: Operation, about: dict[str, object], group: Group) -> str:
+    """Returns the home's reason, if it refuses for good."""
+    try:
+        home.send(operation, about, group)
+    except IppError as error:
+        if error.may_pass:
+            raise
+        return error.message
+    return ""
+
+
+def _outcome(job: Job) -> dict[str, object]:
+    used = ticket_attributes(job.ticket)
+    del used["page-ranges"]
+    actual = {f"{name}-actual": value for name, value in used.items()}
+    return {"date-time-at-completed": job.completed_at, **actual}
+
+
+def _job_status(job: Job) -> dict[str, object]:
+    status: dict[str, object] = {
+        "output-device-job-state": JobState.from_keyword(job.state),
+        "output-device-job-state-reasons": job.state_reasons,
+        "output-device-job-state-message": job.state_message or None,
+    }
+    if job.stage == Stage.UNKNOWN:
+        # Any count would be a guess. The home is told that there is none.
+        return {**status, "job-impressions-completed": UNKNOWN}
+    impressions, color = job.impressions_completed or 0, job.color_impressions_completed or 0
+    return {
+        **status,
+        "job-impressions-completed": impressions,
+        "job-impressions-completed-col": {"full-color": color, "monochrome": impressions - color},
+        "job-media-sheets-completed": job.sheets_completed or 0,
+    }
+
+
+def _document_statuses(job: Job) -> dict[int, dict[str, object]]:
+    """A part-printed job's impressions are put down to its documents in order."""
+    left = job.impressions_completed or 0
+    statuses: dict[int, dict[str, object]] = {}
+    for document in job.documents.all():
+        printed = min(left, count([document.contents], job.ticket).impressions)
+        left -= printed
+        statuses[document.number] = {
+            "output-device-document-state": JobState.from_keyword(document.state),
+            "impressions-completed": UNKNOWN if job.stage == Stage.UNKNOWN else printed,
+        }
+    return statuses

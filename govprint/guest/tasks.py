@@ -1,0 +1,78 @@
+"""The Guest Service's work for each visit."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.guest import visits
+from govprint.guest.connection import infrastructure_printer
+from govprint.guest.fetching import Fetcher
+from govprint.guest.models import FetchedJob, Visit
+from govprint.guest.reporting import report
+from govprint.ipp.errors import IppError, TransportError
+from govprint.jobs import states
+from govprint.jobs.models import Job, Stage
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+from govprint.work.durable import TryLater, after, durable
+
+# Another supplier's home may issue the token a moment before its jobs are fetchable.
+WAIT_FOR_JOBS = timedelta(seconds=20)
+
+
+def start_visit(printer: Printer, home: Home) -> Visit:
+    visit = visits.new_visit(printer, home)
+    with transaction.atomic():
+        visit.save()
+        advance_visit.schedule(visit.pk, at=after(visit.poll_seconds))
+    return visit
+
+
+@durable("advance-visit")
+def advance_visit(visit_id: int) -> datetime | None:
+    visit = Visit.objects.get(pk=visit_id)
+    if visit.state == Visit.State.WAITING and (next_poll := visits.poll(visit)):
+        return next_poll
+    if visit.state == Visit.State.PRINTING and visit.sealed_credential:
+        return _fetch(visit)
+    visits.conclude(visit)
+    return None
+
+
+@durable("report-job")
+def report_job(fetched_id: int) -> None:
+    fetched = FetchedJob.objects.get(pk=fetched_id)
+    visits.conclude(fetched.visit)
+    if fetched.reported_at is None:
+        try:
+            report(fetched)
+        except (TransportError, IppError) as error:
+            raise TryLater(f"{fetched.visit.home.slug}: {error}") from error
+
+
+@states.on_reaching(*states.ENDED)
+def _report(job: Job) -> None:
+    if job.owner_id is None and (fetched := FetchedJob.objects.filter(job=job).first()):
+        report_job.schedule(fetched.pk)
+
+
+def _fetch(visit: Visit) -> datetime | None:
+    now = timezone.now()
+    try:
+        with infrastructure_printer(visit.home) as home:
+            fetcher = Fetcher(visit, home)
+            fetcher.fetch_all()
+        problem = fetcher.problem
+    except (TransportError, IppError) as error:
+        if visit.expires_at > now and (isinstance(error, TransportError) or error.may_pass):
+            raise TryLater(f"{visit.home.slug}: {error}") from error
+        problem = f"We could not fetch your documents from {visit.home}."
+    if not problem and not visit.fetched_jobs.exists():
+        if now - (visit.approved_at or now) < WAIT_FOR_JOBS:
+            return after(1)
+        problem = f"{visit.home} had no documents for this printer."
+    for fetched in visit.fetched_jobs.filter(job__stage=Stage.INCOMING):
+        states.move(fetched.job, Stage.ABORTED, message=problem)
+    visits.finish_fetching(visit, problem)
+    return None

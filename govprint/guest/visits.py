@@ -1,0 +1,116 @@
+"""A visit's course: getting a code, waiting for the token, and how it ends."""
+
+import logging
+from datetime import datetime
+from http import HTTPStatus
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.guest import oauth_client
+from govprint.guest.models import Visit
+from govprint.guest.oauth_client import HomeUnavailable, OAuthError
+from govprint.jobs.models import Job, Stage
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+from govprint.sealing import seal, unseal
+from govprint.work.durable import TryLater, after
+
+logger = logging.getLogger(__name__)
+
+SLOW_DOWN_SECONDS = 5
+_CREDENTIAL = "visit credential"
+_ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EXPIRED}
+
+
+def new_visit(printer: Printer, home: Home) -> Visit:
+    """Ask the home for a code. The visit is not yet saved."""
+    try:
+        codes = oauth_client.request_codes(home, printer)
+    except (HomeUnavailable, OAuthError) as error:
+        logger.warning("The home %s gave no code: %s", home.slug, error)
+        raise Refusal(
+            "home_unavailable",
+            f"We cannot reach the print service of {home}. Try again in a few minutes.",
+            HTTPStatus.FAILED_DEPENDENCY,
+        ) from error
+    return Visit(
+        printer=printer,
+        home=home,
+        user_code=codes.user_code,
+        verification_uri=codes.verification_uri,
+        verification_uri_complete=codes.verification_uri_complete,
+        token_endpoint=codes.token_endpoint,
+        poll_seconds=codes.interval,
+        sealed_credential=seal(codes.device_code, _CREDENTIAL),
+        expires_at=after(codes.seconds),
+    )
+
+
+def credential_of(visit: Visit) -> str:
+    return unseal(visit.sealed_credential, _CREDENTIAL)
+
+
+def poll(visit: Visit) -> datetime | None:
+    """Ask once for the token. Returns when to ask again, if the visitor has yet to decide."""
+    try:
+        token = oauth_client.request_token(visit.home, visit.token_endpoint, credential_of(visit))
+    except HomeUnavailable as error:
+        if visit.expires_at > timezone.now():
+            raise TryLater(f"{visit.home.slug}: {error}") from error
+        end(visit, Visit.State.FAILED, f"We lost contact with {visit.home}.")
+    except OAuthError as error:
+        return _wait_or_end(visit, error.code)
+    else:
+        _update(
+            visit,
+            state=Visit.State.PRINTING,
+            sealed_credential=seal(token.value, _CREDENTIAL),
+            expires_at=after(token.seconds),
+            approved_at=timezone.now(),
+        )
+    return None
+
+
+def finish_fetching(visit: Visit, problem: str = "") -> None:
+    _update(visit, sealed_credential="", message=problem or visit.message)
+    conclude(visit)
+
+
+@transaction.atomic
+def conclude(visit: Visit) -> None:
+    """End a visit if all its jobs have been fetched and have ended."""
+    visit.refresh_from_db(from_queryset=Visit.objects.select_for_update())
+    jobs = Job.objects.filter(pk__in=visit.fetched_jobs.values("job"))
+    if visit.has_ended or visit.sealed_credential or not all(job.has_ended for job in jobs):
+        return
+    problems = [visit.message] if visit.message else []
+    for job in jobs:
+        if job.stage != Stage.COMPLETED:
+            problems.append(job.state_message or f"{job.get_stage_display()}.")
+    end(visit, Visit.State.FAILED if problems else Visit.State.COMPLETED, "".join(problems[:1]))
+
+
+def end(visit: Visit, state: Visit.State, message: str = "") -> None:
+    _update(visit, state=state, message=message, sealed_credential="")
+
+
+def _wait_or_end(visit: Visit, error: str) -> datetime | None:
+    if error == "slow_down":
+        _update(visit, poll_seconds=visit.poll_seconds + SLOW_DOWN_SECONDS)
+    if error in _ENDINGS:
+        end(visit, _ENDINGS[error])
+    elif error not in ("authorization_pending", "slow_down"):
+        end(visit, Visit.State.FAILED, f"{visit.home} refused the request ({error}).")
+    elif visit.expires_at <= timezone.now():
+        end(visit, Visit.State.EXPIRED)
+    else:
+        return after(visit.poll_seconds)
+    return None
+
+
+def _update(visit: Visit, **fields: Any) -> None:
+    Visit.objects.filter(pk=visit.pk).update(**fields)
+    visit.refresh_from_db()

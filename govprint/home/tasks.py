@@ -1,0 +1,37 @@
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+from oauth2_provider.models import AccessToken, DeviceGrant
+
+from govprint.home.models import Authorization
+from govprint.jobs.fetching import abandon_unless_taken
+from govprint.work.durable import durable
+from govprint.work.upkeep import recurring
+
+# Long enough to tell a person that their code has expired, rather than that it is wrong.
+KEEP_EXPIRED = timedelta(days=1)
+
+
+@durable("close-authorization")
+def close_authorization(authorization_id: int) -> datetime | None:
+    """Once nothing more can be fetched, offer again whatever was not."""
+    authorization = Authorization.objects.filter(pk=authorization_id).first()
+    if authorization is None or authorization.release is None:
+        return None
+    expires: datetime = (authorization.token or authorization.grant).expires
+    if expires > timezone.now():
+        return expires
+    for child in authorization.release.children.filter(completed_at=None):
+        abandon_unless_taken(child, f"{authorization.partner} did not fetch it in time.")
+    return None
+
+
+@recurring("forget-authorizations", every=timedelta(hours=1))
+def forget_authorizations() -> None:
+    cutoff = timezone.now() - KEEP_EXPIRED
+    # One with a job still open has yet to be closed, perhaps after a long outage.
+    unclosed = Authorization.objects.filter(
+        release__children__isnull=False, release__children__completed_at=None
+    )
+    DeviceGrant.objects.filter(expires__lt=cutoff).exclude(pk__in=unclosed.values("grant")).delete()
+    AccessToken.objects.filter(expires__lt=cutoff).delete()

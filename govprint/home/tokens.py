@@ -1,0 +1,36 @@
+"""What an access token opens: one release's jobs, for one partner, at one printer."""
+
+from base64 import b64decode
+from contextlib import suppress
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from govprint.home.models import Authorization
+from govprint.jobs.models import Job
+from govprint.sealing import digest
+
+
+def live_authorization(token: str) -> Authorization | None:
+    """For a token that is given plain or in Base64."""
+    spellings = [token]
+    with suppress(ValueError):
+        spellings.append(b64decode(token + "==", altchars=b"-_").decode("ascii"))
+    live = Authorization.objects.filter(
+        token__token_checksum__in=[digest(spelling) for spelling in spellings],
+        token__expires__gt=timezone.now(),
+        partner__is_active=True,
+        release__person__is_active=True,
+    )
+    return live.select_related("partner").first()
+
+
+def jobs_opened_by(authorization: Authorization, device_uuid: str) -> QuerySet[Job]:
+    """If the partner named no printer when it asked, the first that it names now is the one."""
+    jobs = Job.objects.filter(releases=authorization.release_id)
+    if device_uuid and not authorization.device_uuid:
+        unbound = Authorization.objects.filter(pk=authorization.pk, device_uuid="")
+        if unbound.update(device_uuid=device_uuid):
+            jobs.update(device_uuid=device_uuid)
+        authorization.refresh_from_db(fields=["device_uuid"])
+    return jobs if device_uuid in ("", authorization.device_uuid) else jobs.none()
