@@ -1,0 +1,1 @@
+"""The IPP server: its ASGI application, its callers, and its operations."""

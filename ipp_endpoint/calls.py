@@ -1,0 +1,95 @@
+"""What a handler is given and what it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from govprint.ipp.client import Payload
+from govprint.ipp.codes import Status
+from govprint.ipp.errors import BadRequest, IppError
+from govprint.ipp.message import Attributes, Group, Message
+from govprint.ipp.text import device_id
+from govprint.people.models import Person
+from govprint.printers.models import Queue
+from ipp_endpoint.callers import Caller
+
+T = TypeVar("T")
+
+
+@dataclass
+class Call:
+    request: Message
+    queue: Queue
+    caller: Caller
+
+    @property
+    def attributes(self) -> Attributes:
+        return self.request.operation_attributes
+
+    @property
+    def person(self) -> Person:
+        if self.caller.person is None:
+            raise IppError(Status.FORBIDDEN, "Only a person can do this.")
+        return self.caller.person
+
+    @property
+    def job_id(self) -> int:
+        if uri := self.attributes.string("job-uri"):
+            number = uri.rpartition("/")[2]
+            if not (number.isascii() and number.isdigit() and len(number) < 11):
+                raise IppError(Status.NOT_FOUND, "job-uri does not name a job.")
+            return int(number)
+        return self.integer("job-id")
+
+    @property
+    def device_uuid(self) -> str:
+        try:
+            return device_id(self.attributes.string("output-device-uuid") or "")
+        except ValueError as error:
+            raise BadRequest(f"output-device-uuid {error}.") from None
+
+    def integer(self, name: str) -> int:
+        return required(name, self.attributes.integer(name))
+
+    def requested(self, *default: str) -> set[str]:
+        return set(self.attributes.strings("requested-attributes") or default or ["all"])
+
+
+@dataclass
+class Reply:
+    groups: list[Group] = field(default_factory=list)
+    status: int = Status.OK
+    message: str = ""
+    operation_attributes: Mapping[str, object] = field(default_factory=dict)
+    unsupported: Attributes = field(default_factory=Attributes)
+    payload: Payload | None = None
+    awaited: Mapping[int, int] = field(default_factory=dict)
+    """Subscription ids and sequence numbers. If one comes soon, the handler is called again."""
+
+
+class Unsupported(IppError):
+    """A refusal that returns the attributes at fault (RFC 8011 section 4.1.7)."""
+
+    def __init__(
+        self,
+        attributes: Attributes,
+        message: str,
+        status: int = Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,
+    ) -> None:
+        super().__init__(status, message)
+        self.attributes = attributes
+
+
+def unsupported_value(
+    attributes: Attributes,
+    name: str,
+    advice: str,
+    status: int = Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,
+) -> Unsupported:
+    return Unsupported(Attributes({name: attributes[name]}), f"{name} {advice}.", status)
+
+
+def required(name: str, value: T | None) -> T:
+    if value is None:
+        raise BadRequest(f"The request needs {name}.")
+    return value

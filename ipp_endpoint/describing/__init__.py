@@ -1,0 +1,1 @@
+"""Our objects, as IPP attributes."""

@@ -1,0 +1,118 @@
+"""A job and its documents, as IPP attributes."""
+
+from collections.abc import Collection
+from math import ceil
+
+from django.utils import timezone
+
+from govprint.documents.counting import count
+from govprint.ipp.codes import GroupTag, JobState
+from govprint.ipp.message import Group
+from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
+from govprint.jobs.children import PDF
+from govprint.jobs.models import Document, Job, Stage
+from govprint.printers.ticket_attributes import ticket_attributes
+from ipp_endpoint.describing.selection import Plain, select, times, up_time
+
+RECEIPT = ("job-id", "job-uri", "job-state", "job-state-reasons", "job-state-message")
+DOCUMENT_RECEIPT = (
+    "document-number",
+    "document-name",
+    "document-state",
+    "document-state-reasons",
+    "document-state-message",
+)
+
+_DOCUMENT_REASONS = {
+    "pending": "none",
+    "processing": "printing",
+    "processing-stopped": "resources-are-not-ready",
+    "canceled": "canceled-by-user",
+    "aborted": "aborted-by-system",
+    "completed": "completed-successfully",
+}
+
+
+def job_group(job: Job, requested: Collection[str] = ("all",)) -> Group:
+    sections = {"job-description": _job_status(job), "job-template": ticket_attributes(job.ticket)}
+    return select(GroupTag.JOB, requested, sections)
+
+
+def document_group(document: Document, requested: Collection[str] = ("all",)) -> Group:
+    sections = {
+        "document-description": _document_status(document),
+        "document-template": ticket_attributes(document.job.ticket),
+    }
+    return select(GroupTag.DOCUMENT, requested, sections)
+
+
+def job_uri(job: Job) -> str:
+    return f"{job.queue.uri}/{job.pk}"
+
+
+def document_reason(state: str) -> str:
+    return _DOCUMENT_REASONS[state]
+
+
+def _job_status(job: Job) -> Plain:
+    documents = job.documents.all()
+    return {
+        "job-id": job.pk,
+        "job-uri": job_uri(job),
+        "job-uuid": job.uuid.urn,
+        "job-printer-uri": job.queue.uri,
+        "job-name": job.name,
+        "job-originating-user-name": job.user_name,
+        "job-state": JobState.from_keyword(job.state),
+        "job-state-reasons": job.state_reasons,
+        "job-state-message": _state_message(job),
+        "number-of-documents": len(documents),
+        "job-k-octets": ceil(sum(document.size for document in documents) / 1024),
+        "job-pages": job.pages,
+        # RFC 8011 section 5.3.17: this leaves out copies, though the sheets include them.
+        "job-impressions": job.impressions and job.impressions // job.ticket.copies,
+        "job-media-sheets": job.sheets,
+        "job-impressions-completed": job.impressions_completed or 0,
+        "job-media-sheets-completed": job.sheets_completed or 0,
+        "output-device-assigned": clean_text(job.device_name, 127) or None,
+        "output-device-uuid-assigned": job.device_uuid or None,
+        "job-printer-up-time": up_time(timezone.now()),
+        **times("creation", job.created_at),
+        **times("processing", job.processing_at),
+        **times("completed", job.completed_at),
+    }
+
+
+def _document_status(document: Document) -> Plain:
+    job = document.job
+    may_fetch = job.stage == Stage.FETCHABLE or (job.fetched_at and not document.fetched_at)
+    fetchable = may_fetch and document.completed_at is None
+    impressions = count([document.contents], job.ticket).impressions // job.ticket.copies
+    return {
+        "document-number": document.number,
+        "document-job-id": job.pk,
+        "document-job-uri": job_uri(job),
+        "document-printer-uri": job.queue.uri,
+        "document-uuid": document.uuid.urn,
+        "document-name": document.name or job.name,
+        "document-format": PDF if job.parent_id else document.format,
+        "document-state": JobState.from_keyword(document.state),
+        "document-state-reasons": (
+            "document-fetchable" if fetchable else document_reason(document.state)
+        ),
+        "document-state-message": _state_message(job),
+        "last-document": job.stage != Stage.INCOMING and document.number == job.documents.count(),
+        "k-octets": ceil(document.size / 1024),
+        "pages": document.pages,
+        "impressions": None if document.pages is None else impressions,
+        "impressions-completed": document.impressions_completed or 0,
+        "printer-up-time": up_time(timezone.now()),
+        "date-time-at-created": document.created_at,  # The paper's spelling.
+        **times("creation", document.created_at),
+        **times("processing", job.processing_at),
+        **times("completed", document.completed_at),
+    }
+
+
+def _state_message(job: Job) -> str:
+    return clean_text(job.state_message, MAX_TEXT_OCTETS) or f"{job.get_stage_display()}."

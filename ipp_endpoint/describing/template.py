@@ -1,0 +1,78 @@
+"""The Job Template attributes that a queue offers."""
+
+from django.conf import settings
+
+from govprint.documents.fitting import Capabilities
+from govprint.documents.media import size_of
+from govprint.documents.ticket import NUMBERS_UP
+from govprint.ipp.codes import Finishing, Tag
+from govprint.ipp.values import Range, Resolution, Value
+from govprint.printers.ticket_attributes import default_ticket
+from ipp_endpoint.describing.selection import Plain
+
+MARGIN = 423  # A sixth of an inch, which office printers can all reach.
+EDGES = ("bottom", "left", "right", "top")
+
+# Options that clients expect to find, of which we have one way only.
+FIXED_CHOICES: dict[str, list[Value]] = {
+    "job-sheets": [Value(Tag.KEYWORD, "none")],
+    "multiple-document-handling": [Value(Tag.KEYWORD, "separate-documents-collated-copies")],
+    "orientation-requested": [Value(Tag.ENUM, 7), Value(Tag.ENUM, 3)],  # None, and portrait.
+    "output-bin": [Value(Tag.KEYWORD, "auto")],
+    "print-content-optimize": [Value(Tag.KEYWORD, "auto")],
+    "print-quality": [Value(Tag.ENUM, 4)],  # Normal.
+    "print-rendering-intent": [Value(Tag.KEYWORD, "auto")],
+    "print-scaling": [Value(Tag.KEYWORD, "auto")],
+    "printer-resolution": [Value(Tag.RESOLUTION, Resolution(300, 300))],
+}
+
+
+def job_template(offered: Capabilities) -> Plain:
+    default = default_ticket(offered)
+    template: Plain = {
+        "copies-default": default.copies,
+        "copies-supported": Range(1, settings.MAX_COPIES),
+        "finishings-default": Finishing.NONE,
+        "finishings-supported": [Finishing.NONE, *map(Finishing.from_keyword, offered.finishings)],
+        "media-default": default.media,
+        "media-supported": list(offered.media),
+        "media-ready": list(offered.media),
+        "media-col-default": _media_col(default.media),
+        "media-col-ready": [_media_col(name) for name in offered.media],
+        "media-col-supported": list(_media_col(default.media)),
+        "number-up-default": default.number_up,
+        "number-up-supported": list(NUMBERS_UP),
+        "page-ranges-supported": True,
+        "print-color-mode-default": default.print_color_mode,
+        "print-color-mode-supported": offered.color_modes,
+        "sides-default": default.sides,
+        "sides-supported": offered.sides,
+    }
+    for name, values in FIXED_CHOICES.items():
+        template |= {f"{name}-default": values[0], f"{name}-supported": values}
+    return template
+
+
+def media_description(offered: Capabilities) -> Plain:
+    return {
+        "media-col-database": [_media_col(name) for name in offered.media],
+        "media-size-supported": [_media_size(name) for name in offered.media],
+        "media-source-supported": "auto",
+        "media-type-supported": "stationery",
+        **{f"media-{edge}-margin-supported": MARGIN for edge in EDGES},
+    }
+
+
+def _media_col(name: str) -> Plain:
+    return {
+        "media-size": _media_size(name),
+        "media-size-name": name,
+        **{f"media-{edge}-margin": MARGIN for edge in EDGES},
+        "media-source": "auto",
+        "media-type": "stationery",
+    }
+
+
+def _media_size(name: str) -> Plain:
+    size = size_of(name)
+    return {"x-dimension": size.width, "y-dimension": size.height}

@@ -1,0 +1,52 @@
+"""Finds what a request names, among what its caller may see. The rest does not exist."""
+
+from django.db.models import QuerySet
+
+from govprint.home.tokens import jobs_opened_by
+from govprint.ipp.codes import Status
+from govprint.ipp.errors import IppError
+from govprint.jobs import subscriptions
+from govprint.jobs.models import Document, Job, Subscription
+from ipp_endpoint.calls import Call
+
+
+def visible_jobs(call: Call) -> QuerySet[Job]:
+    caller = call.caller
+    if caller.authorization:
+        jobs = jobs_opened_by(caller.authorization, call.device_uuid)
+    elif caller.partner:
+        # Its own identity reaches only jobs that it has already opened with a token.
+        jobs = Job.objects.filter(partner=caller.partner).exclude(fetched_at=None)
+        if call.device_uuid:
+            jobs = jobs.filter(device_uuid__in=["", call.device_uuid])
+    else:
+        jobs = Job.objects.submitted_by(call.person)
+    return jobs.filter(queue=call.queue).select_related("queue__printer")
+
+
+def named_job(call: Call) -> Job:
+    if job := visible_jobs(call).filter(pk=call.job_id).first():
+        return job
+    raise IppError(Status.NOT_FOUND, f"There is no job {call.job_id}.")
+
+
+def named_document(call: Call) -> Document:
+    job, number = named_job(call), call.integer("document-number")
+    if document := job.documents.filter(number=number).first():
+        return document
+    raise IppError(Status.NOT_FOUND, f"{job} has no document {number}.")
+
+
+def own_subscriptions(call: Call) -> QuerySet[Subscription]:
+    caller = call.caller
+    return subscriptions.live().filter(
+        queue=call.queue, partner=caller.partner, person=caller.person
+    )
+
+
+def named_subscription(call: Call, subscription_id: int | None = None) -> Subscription:
+    if subscription_id is None:
+        subscription_id = call.integer("notify-subscription-id")
+    if subscription := own_subscriptions(call).filter(pk=subscription_id).first():
+        return subscription
+    raise IppError(Status.NOT_FOUND, f"There is no subscription {subscription_id}.")

@@ -1,0 +1,21 @@
+"""One handler for each operation, named after it. Importing a family registers it."""
+
+from ipp_endpoint.operations import (
+    fetching,
+    jobs,
+    notifications,
+    printer,
+    reporting,
+    submission,
+    subscriptions,
+)
+
+__all__ = [
+    "fetching",
+    "jobs",
+    "notifications",
+    "printer",
+    "reporting",
+    "submission",
+    "subscriptions",
+]

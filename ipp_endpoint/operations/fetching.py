@@ -1,0 +1,76 @@
+"""The operations with which an IPP Proxy takes a job (PWG 5100.18)."""
+
+from django.db import transaction
+
+from govprint.ipp.client import Payload
+from govprint.ipp.codes import Operation, Status
+from govprint.ipp.errors import BadRequest, IppError
+from govprint.ipp.text import clean_text
+from govprint.jobs import fetching, store
+from govprint.jobs.children import PDF
+from govprint.jobs.models import Job, Stage
+from govprint.releases.settlement import settle
+from ipp_endpoint.callers import Role
+from ipp_endpoint.calls import Call, Reply, unsupported_value
+from ipp_endpoint.describing.job import RECEIPT, document_group, job_group
+from ipp_endpoint.lookups import named_document, named_job
+from ipp_endpoint.registry import handles
+
+
+@handles(Operation.FETCH_JOB, Role.TOKEN)
+def fetch_job(call: Call) -> Reply:
+    job = named_job(call)
+    if job.stage != Stage.FETCHABLE:
+        raise _not_fetchable(job)
+    fetching.note_fetched(job, call.device_uuid)
+    return Reply([job_group(job)])
+
+
+@handles(Operation.ACKNOWLEDGE_JOB, Role.TOKEN | Role.PARTNER)
+def acknowledge_job(call: Call) -> Reply:
+    job = named_job(call)
+    if not _declined(call, job) and not fetching.acknowledge(job, call.device_uuid):
+        raise _not_fetchable(job)
+    return Reply([job_group(job, RECEIPT)])
+
+
+@handles(Operation.FETCH_DOCUMENT, Role.TOKEN)
+@transaction.atomic
+def fetch_document(call: Call) -> Reply:
+    document = named_document(call)
+    if PDF not in (call.attributes.strings("document-format-accepted") or [PDF]):
+        status = Status.DOCUMENT_FORMAT_NOT_SUPPORTED
+        advice = f"must include {PDF}"
+        raise unsupported_value(call.attributes, "document-format-accepted", advice, status)
+    if not fetching.hand_over(document, call.device_uuid) or document.file is None:
+        raise _not_fetchable(document.job)
+    return Reply(
+        [document_group(document)],
+        operation_attributes={"compression": "none", "document-format": PDF},
+        payload=Payload(document.file.size, store.read(document)),
+    )
+
+
+@handles(Operation.ACKNOWLEDGE_DOCUMENT, Role.TOKEN | Role.PARTNER)
+def acknowledge_document(call: Call) -> Reply:
+    document = named_document(call)
+    if not _declined(call, document.job) and document.fetched_at is None:
+        raise IppError(Status.NOT_POSSIBLE, "The document has not been fetched.")
+    return Reply()
+
+
+def _declined(call: Call, job: Job) -> bool:
+    """Honour a fetch-status-code that refuses: the job is on offer again before we answer."""
+    code = call.attributes.integer("fetch-status-code")
+    if code is not None and code < 0:
+        raise BadRequest("fetch-status-code must be an IPP status code.")
+    if code is None or code < Status.BAD_REQUEST:
+        return False
+    with transaction.atomic():
+        fetching.decline(job, clean_text(call.attributes.string("fetch-status-message") or ""))
+        settle(job)
+    return True
+
+
+def _not_fetchable(job: Job) -> IppError:
+    return IppError(Status.NOT_FETCHABLE, f"{job} is {job.state}, and cannot be fetched.")

@@ -1,0 +1,97 @@
+"""The operations with which an IPP Proxy says what came out (PWG 5100.18)."""
+
+from govprint.documents.fitting import Capabilities
+from govprint.documents.ticket import Ticket
+from govprint.ipp.codes import GroupTag, JobState, Operation, Status
+from govprint.ipp.errors import BadRequest, IppError
+from govprint.ipp.message import Attributes
+from govprint.ipp.text import clean_text
+from govprint.ipp.values import UNKNOWN
+from govprint.jobs.fetching import Report, report_on_document, report_on_job
+from govprint.jobs.models import Job
+from govprint.printers.ticket_attributes import read_ticket
+from ipp_endpoint.callers import Role
+from ipp_endpoint.calls import Call, Reply
+from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
+from ipp_endpoint.lookups import named_document, named_job
+from ipp_endpoint.registry import handles
+
+
+@handles(Operation.UPDATE_JOB_STATUS, Role.TOKEN | Role.PARTNER)
+def update_job_status(call: Call) -> Reply:
+    job = _acknowledged(named_job(call))
+    said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB)
+    impressions = _count(said, "job-impressions-completed")
+    report = Report(
+        state=_state(said, "job"),
+        message=_text(said, "output-device-job-state-message", "job-state-message"),
+        impressions=_count(said, "impressions-completed") if impressions is None else impressions,
+        color_impressions=_color_count(said.collection("job-impressions-completed-col")),
+        sheets=_count(said, "job-media-sheets-completed"),
+        completed_at=said.date_time("date-time-at-completed"),
+        ticket=_ticket_used(said, job),
+        device_name=_text(said, "output-device-assigned"),
+        outcome_unknown=said.get("job-impressions-completed") == [UNKNOWN],
+    )
+    report_on_job(job, report)
+    return Reply([job_group(job, RECEIPT)])
+
+
+@handles(Operation.UPDATE_DOCUMENT_STATUS, Role.TOKEN | Role.PARTNER)
+def update_document_status(call: Call) -> Reply:
+    document = named_document(call)
+    said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
+    state = _state(said, "document")
+    report = Report(
+        state=JobState.PENDING if state == JobState.PENDING_HELD else state,
+        impressions=_count(said, "impressions-completed"),
+        sheets=_count(said, "job-media-sheets-completed"),
+        completed_at=said.date_time("date-time-at-completed"),
+        ticket=_ticket_used(said, _acknowledged(document.job)),
+        device_name=_text(said, "output-device-assigned"),
+    )
+    report_on_document(document, report)
+    return Reply([document_group(document, DOCUMENT_RECEIPT)])
+
+
+def _acknowledged(job: Job) -> Job:
+    if job.processing_at is None and not job.has_ended:
+        raise IppError(Status.NOT_POSSIBLE, f"{job} has not been acknowledged.")
+    return job
+
+
+def _state(said: Attributes, subject: str) -> JobState | None:
+    for name in (f"output-device-{subject}-state", f"{subject}-state"):
+        if (number := said.integer(name)) is not None:
+            if state := JobState.find(number):
+                return state
+            raise BadRequest(f"{name} has no value {number}.")
+    return None
+
+
+def _count(said: Attributes, name: str) -> int | None:
+    count = said.integer(name)
+    if count is not None and count < 0:
+        raise BadRequest(f"{name} cannot be negative.")
+    return count
+
+
+def _color_count(by_kind: Attributes) -> int | None:
+    if not by_kind:
+        return None
+    return min(sum(_count(by_kind, kind) or 0 for kind in by_kind if "color" in kind), 2**31 - 1)
+
+
+def _text(said: Attributes, *names: str) -> str:
+    return clean_text(next(filter(None, map(said.string, names)), ""))
+
+
+def _ticket_used(said: Attributes, job: Job) -> Ticket | None:
+    """Read from the -actual attributes, or from the Job Template attributes themselves."""
+    actual = {
+        name.removesuffix("-actual"): values if name == "finishings-actual" else values[:1]
+        for name, values in said.items()
+        if name.endswith("-actual") and name != "page-ranges-actual"
+    }
+    used, _ = read_ticket(Attributes({**said, **actual}), Capabilities(), job.used_ticket)
+    return None if used == job.used_ticket else used
