@@ -1,0 +1,1 @@
+"""Pages for people, the printer panel, and the REST API."""

@@ -1,0 +1,24 @@
+from django.db.models import QuerySet
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin
+from rest_framework.viewsets import GenericViewSet
+
+from govprint.accounting.models import Charge
+from portal.api.access import person_of
+
+
+class ChargeSerializer(serializers.ModelSerializer[Charge]):
+    class Meta:
+        model = Charge
+        fields = (
+            *("id", "job", "impressions", "color_impressions", "sheets", "estimated"),
+            *("service", "service_name", "printer", "printed_at"),
+        )
+
+
+class ChargeViewSet(ListModelMixin, GenericViewSet[Charge]):
+    queryset = Charge.objects.none()
+    serializer_class = ChargeSerializer
+
+    def get_queryset(self) -> QuerySet[Charge]:
+        return person_of(self.request).charges.all()

@@ -1,0 +1,55 @@
+from http import HTTPStatus
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.mixins import RetrieveModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.viewsets import GenericViewSet
+
+from govprint.guest.models import Visit
+from govprint.guest.tasks import start_visit
+from govprint.partners.models import Home
+from govprint.refusals import Refusal
+from portal.api.access import IsPanel, printer_of
+
+
+class NewVisitSerializer(serializers.Serializer[Any]):
+    home = serializers.CharField(max_length=100)
+
+
+class VisitSerializer(serializers.ModelSerializer[Visit]):
+    id = serializers.UUIDField(source="uuid")
+    home = serializers.CharField(source="home.slug")
+
+    class Meta:
+        model = Visit
+        fields = (
+            *("id", "home", "state", "message"),
+            *("user_code", "verification_uri", "verification_uri_complete"),
+        )
+
+
+class VisitViewSet(RetrieveModelMixin, GenericViewSet[Visit]):
+    queryset = Visit.objects.none()
+    serializer_class = VisitSerializer
+    permission_classes = (IsPanel,)
+    lookup_field = "uuid"
+    lookup_url_kwarg = "id"
+
+    def get_queryset(self) -> QuerySet[Visit]:
+        return printer_of(self.request).visits.all()
+
+    @extend_schema(request=NewVisitSerializer, responses={201: VisitSerializer})
+    def create(self, request: Request) -> Response:
+        """Get a code for a visitor to enter at their own department."""
+        asked = NewVisitSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        slug = asked.validated_data["home"]
+        home = Home.objects.filter(slug=slug, is_active=True).first()
+        if home is None:
+            raise Refusal("unknown_home", f"There is no home “{slug}”.", HTTPStatus.NOT_FOUND)
+        visit = start_visit(printer_of(request), home)
+        return Response(VisitSerializer(visit).data, HTTPStatus.CREATED)
