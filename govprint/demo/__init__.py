@@ -1,0 +1,1 @@
+"""Two partnered departments on one machine, to try things on."""

@@ -1,0 +1,70 @@
+"""The demo's two departments: where they live, and how to run a command in one."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from django.core.exceptions import ImproperlyConfigured
+
+from govprint.server.supervisor import python_module
+
+NAMES = {"alpha": "Alpha Department", "beta": "Beta Department"}
+
+# Limits and lifetimes may be tried out in the demo. Nothing else of a real service reaches it.
+_INHERITED_ENDINGS = ("_SECONDS", "_BYTES", "_PAGES", "_COPIES", "_LOG_LEVEL", "_COMMAND")
+
+
+@dataclass(frozen=True)
+class Department:
+    slug: str
+    port: int
+    root: Path
+
+    @property
+    def name(self) -> str:
+        return NAMES[self.slug]
+
+    @property
+    def url(self) -> str:
+        return f"https://localhost:{self.port}"
+
+    @property
+    def data_dir(self) -> Path:
+        return self.root / self.slug
+
+    @property
+    def certificate_file(self) -> Path:
+        return self.data_dir / "tls" / "server.pem"
+
+    @property
+    def environment(self) -> dict[str, str]:
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith("GOVPRINT_") or name.endswith(_INHERITED_ENDINGS)
+        }
+        return {
+            **inherited,
+            "GOVPRINT_SLUG": self.slug,
+            "GOVPRINT_NAME": self.name,
+            "GOVPRINT_URL": self.url,
+            "GOVPRINT_DATA_DIR": str(self.data_dir),
+            "GOVPRINT_FOLDER_PRINTERS_DIR": str(self.root / "paper" / self.slug),
+            "GOVPRINT_TLS_CERTIFICATE_FILE": str(self.certificate_file),
+        }
+
+    def seed(self, order: dict[str, Any]) -> dict[str, Any]:
+        """Run `seed.py` under this department's settings. Secrets travel by pipe."""
+        process = subprocess.run(
+            python_module("govprint.demo.seed"),
+            input=json.dumps(order).encode(),
+            stdout=subprocess.PIPE,
+            env=self.environment,
+        )
+        if process.returncode:
+            raise ImproperlyConfigured(f"{self.slug} could not be set up. The reason is above.")
+        described: dict[str, Any] = json.loads(process.stdout)
+        return described

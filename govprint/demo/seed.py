@@ -1,0 +1,25 @@
+"""Fills one department of the demo. Reads its order on standard input, and describes it."""
+
+import json
+import os
+import sys
+from importlib import import_module
+
+import django
+from django.core.management import call_command
+
+from govprint import environment
+from govprint.server import data_folder
+
+
+def main() -> None:
+    os.umask(0o077)
+    data_folder.prepare(environment.data_dir())
+    django.setup()
+    call_command("migrate", verbosity=0)
+    populate = import_module("govprint.demo.population").populate  # Its models need the set-up.
+    json.dump(populate(json.load(sys.stdin)), sys.stdout)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,22 @@
+"""Everything that the web process serves."""
+
+import warnings
+
+from govprint.asgi_messages import Receive, Scope, Send
+from govprint.server.pages import Pages
+from ipp_endpoint.application import Application as IppApplication
+
+# WhiteNoise's files are small, so it does not matter that Django reads each in one go.
+warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+
+class Application:
+    def __init__(self) -> None:
+        self.ipp = IppApplication()
+        self._pages = Pages()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            raise ValueError(f"govprint does not serve ASGI {scope['type']} connections.")
+        is_ipp = scope["method"] == "POST" and scope["path"].startswith("/ipp/")
+        await (self.ipp if is_ipp else self._pages)(scope, receive, send)

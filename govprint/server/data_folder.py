@@ -1,0 +1,42 @@
+"""The folder that holds one service's keys, database and documents."""
+
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+from govprint import environment
+from govprint.durable_files import write_file
+from govprint.sealing import new_secret
+
+FORMAT_VERSION = "1"
+_KEYS = {"SECRET_KEY": "secret.key", "SERVICE_KEY": "service.key"}
+
+
+def prepare(folder: Path) -> bool:
+    """Make whatever is missing. Says whether the folder is new."""
+    marker = folder / "VERSION"
+    try:
+        is_new = not marker.exists()
+        if not is_new and (version := marker.read_text().strip()) != FORMAT_VERSION:
+            raise ImproperlyConfigured(f"{folder} has format {version}. Use a newer govprint.")
+        for name in ("", "keys", "documents", "broker"):
+            (folder / name).mkdir(parents=True, exist_ok=True, mode=0o700)
+        _prepare_keys(folder / "keys", is_new)
+        if is_new:
+            write_file(marker, [f"{FORMAT_VERSION}\n".encode()])
+    except OSError as error:
+        problem = f"The data folder {folder} cannot be used: {error.strerror}."
+        raise ImproperlyConfigured(f"{problem} Set GOVPRINT_DATA_DIR to another.") from None
+    return is_new
+
+
+def _prepare_keys(folder: Path, is_new: bool) -> None:
+    for setting, name in _KEYS.items():
+        if environment.secret(setting, generated=folder / name):
+            continue
+        if setting == "SERVICE_KEY" and not is_new:
+            raise ImproperlyConfigured(
+                f"The service key is missing, and stored documents need it. Restore "
+                f"{folder / name}, or set GOVPRINT_SERVICE_KEY."
+            )
+        write_file(folder / name, [f"{new_secret()}\n".encode()])

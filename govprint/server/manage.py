@@ -1,0 +1,20 @@
+"""Runs a management command, making the data folder first if the command needs one."""
+
+import os
+
+import django
+from django.core.management import call_command, execute_from_command_line
+
+from govprint import environment
+from govprint.server import command_name, data_folder
+
+_WITHOUT_DATA = {"help", "version", "--version", "check", "spectacular"}
+
+
+def main(arguments: list[str]) -> None:
+    os.umask(0o077)
+    needs_data = arguments[0] not in _WITHOUT_DATA and not {"-h", "--help"} & set(arguments)
+    if needs_data and data_folder.prepare(environment.data_dir()):
+        django.setup()
+        call_command("migrate", verbosity=0)
+    execute_from_command_line([command_name(), *arguments])

@@ -1,0 +1,46 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+from django.db import connection
+
+from govprint.people.models import Person
+from govprint.printers.queues import pull_queue
+from govprint.server import command_name, listeners, tls
+from govprint.server.supervisor import Child, Supervisor, stop_with_supervisor
+from govprint.server.web import DRAIN_SECONDS, listen_address
+
+
+class Command(BaseCommand):
+    help = "Start the whole service: the web server, a worker and the IPP Proxy."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        listeners.check_free(listen_address())
+        tls.server_context()
+        call_command("migrate", verbosity=0)
+        introduction = self._introduction()
+        connection.close()
+        children = [Child(name, [name]) for name in ("web", "worker", "proxy")]
+        with Supervisor(children, grace_seconds=DRAIN_SECONDS + 1) as supervisor:
+            stop_with_supervisor()
+            listening = supervisor.wait_until(lambda: listeners.is_listening(listen_address()))
+            if listening and options["verbosity"]:
+                self.stdout.write(introduction)
+                self.stdout.flush()
+            supervisor.keep_running()
+
+    def _introduction(self) -> str:
+        lines = [
+            f"{settings.SERVICE_NAME} is running. Ctrl-C stops it.",
+            f"  Portal       {settings.SERVICE_URL}/",
+            f"  Admin        {settings.SERVICE_URL}/admin/",
+            f"  Pull queue   {pull_queue().uri}",
+            f"  Data folder  {settings.DATA_DIR}",
+        ]
+        if not settings.TLS_CERTIFICATE_FILE:
+            authority = tls.own_authority().certificate_file
+            lines.append(f"Browsers will warn until they trust {authority}.")
+        if not Person.objects.filter(is_superuser=True, is_active=True).exists():
+            lines.append("To make the first administrator, run this with the same settings:")
+            lines.append(f"  {command_name()} createsuperuser")
+        return "\n".join(lines)

@@ -1,0 +1,17 @@
+from contextlib import suppress
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from govprint.server.listeners import listen
+from govprint.server.supervisor import stop_with_supervisor
+from govprint.server.web import WebServer, listen_address
+
+
+class Command(BaseCommand):
+    help = "Run only the web server."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        stop_with_supervisor()
+        with suppress(KeyboardInterrupt):
+            WebServer().run(listen(listen_address()))

@@ -1,0 +1,105 @@
+"""Starts processes, restarts those that die, and stops them all together."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import FrameType
+from typing import Self
+
+from django.core.exceptions import ImproperlyConfigured
+
+logger = logging.getLogger(__name__)
+
+RESTART_SECONDS = 1
+_SUPERVISED = "GOVPRINT_SUPERVISED"
+
+
+def python_module(module: str, *arguments: str) -> list[str]:
+    return [sys.executable, "-P", "-m", module, *arguments]
+
+
+@dataclass
+class Child:
+    name: str
+    arguments: Sequence[str]
+    environment: Mapping[str, str] = field(default_factory=lambda: os.environ)
+
+    def start(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            python_module("govprint", *self.arguments),
+            env={**self.environment, _SUPERVISED: "1"},
+            stdin=subprocess.PIPE,
+        )
+
+
+class Supervisor:
+    def __init__(self, children: Sequence[Child], grace_seconds: float) -> None:
+        self.stopping = stop_on_signals()
+        self._children = children
+        self._grace_seconds = grace_seconds
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        self._running = {child.name: child.start() for child in self._children}
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for process in self._running.values():
+            process.terminate()
+        deadline = time.monotonic() + self._grace_seconds
+        for process in self._running.values():
+            try:
+                process.wait(max(deadline - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def dead(self) -> list[Child]:
+        return [child for child in self._children if self._running[child.name].poll() is not None]
+
+    def wait_until(self, is_ready: Callable[[], bool]) -> bool:
+        """False if we are told to stop first. A child that dies this early is fatal."""
+        while not self.stopping.wait(0.05):
+            if dead := self.dead():
+                raise ImproperlyConfigured(f"{dead[0].name} did not start. Its error is above.")
+            if is_ready():
+                return True
+        return False
+
+    def keep_running(self) -> None:
+        """Until we are told to stop."""
+        while not self.stopping.wait(RESTART_SECONDS):
+            for child in self.dead():
+                status = self._running[child.name].returncode
+                logger.warning("%s ended with status %d, and is restarting", child.name, status)
+                self._running[child.name] = child.start()
+
+
+def stop_on_signals() -> threading.Event:
+    stopping = threading.Event()
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        # From another thread, because the handler may have interrupted the event's own lock.
+        threading.Thread(target=stopping.set).start()
+
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, stop)
+    return stopping
+
+
+def stop_with_supervisor() -> None:
+    """If a supervisor started this process, stop when it goes, even if it was killed."""
+
+    def watch() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    if os.environ.pop(_SUPERVISED, None):
+        threading.Thread(target=watch, name="supervisor-watch", daemon=True).start()

@@ -1,0 +1,47 @@
+"""The worker process: Celery, and the sweep that makes up for lost messages."""
+
+import logging
+import threading
+import time
+import warnings
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+from django.db import DatabaseError
+
+from govprint.celery import app
+from govprint.connections import borrowed_connection
+from govprint.work.durable import sweep
+from govprint.work.upkeep import start_recurring_tasks
+
+logger = logging.getLogger(__name__)
+
+# Tasks wait on sockets and on the sandbox, so threads are enough.
+THREADS = 16
+SWEEP_SECONDS = 0.5
+
+
+@signals.setup_logging.connect
+def _keep_our_logging(**arguments: object) -> None:
+    """Celery leaves logging alone when this signal has a receiver."""
+
+
+def run_worker() -> None:
+    # Its warning about root is for pickled messages, and we accept only JSON.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    with borrowed_connection():
+        start_recurring_tasks()
+    threading.Thread(target=_sweep_for_ever, name="sweep", daemon=True).start()
+    options = [f"--concurrency={THREADS}", "--pool=threads"]
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.start(["--quiet", "worker", *options, *alone])
+
+
+def _sweep_for_ever() -> None:
+    while True:
+        try:
+            with borrowed_connection():
+                sweep()
+        except DatabaseError as error:
+            logger.warning("The sweep cannot use the database: %s", error)
+        time.sleep(SWEEP_SECONDS)
