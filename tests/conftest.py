@@ -1,0 +1,114 @@
+import logging
+import shutil
+import threading
+from datetime import timedelta
+
+import pytest
+import time_machine
+from django.conf import settings
+from django.utils import timezone
+from hypothesis import settings as hypothesis_settings
+
+from govprint.documents.media import A3, A4
+from govprint.jobs import store
+from govprint.printers.models import Printer
+from govprint.server import listeners, tls
+from govprint.server.web import WebServer, listen_address
+from tests.support import service, wire
+from tests.support.waiting import eventually
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _empty_folders():
+    yield
+    for folder in (store.folder(), settings.FOLDER_PRINTERS_DIR, settings.DATA_DIR / "broker"):
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+
+
+@pytest.fixture(autouse=True)
+def _no_unexpected_errors(caplog, request):
+    """A task that crashes is only logged and tried again, which must not pass unseen."""
+    yield
+    crashes = [
+        record
+        for record in caplog.get_records("call")
+        if record.exc_info and record.exc_info[0] and record.levelno >= logging.WARNING
+    ]
+    assert not crashes or request.node.get_closest_marker("logs_a_crash")
+
+
+@pytest.fixture(scope="session")
+def _server():
+    server = WebServer()
+    thread = threading.Thread(target=server.run, args=[listeners.listen(listen_address())])
+    thread.start()
+    eventually(lambda: server.started)
+    yield wire.Peer(settings.SERVICE_URL, tls.own_authority().certificate_file)
+    server.should_exit = True
+    thread.join()
+
+
+@pytest.fixture
+def database(transactional_db):
+    """Real commits, because files are erased and messages sent only after one."""
+
+
+@pytest.fixture
+def site(database, _server):
+    """The real web server, over TLS."""
+    return _server
+
+
+@pytest.fixture
+def owner(database):
+    return service.make_person("owner")
+
+
+@pytest.fixture
+def colleague(database):
+    return service.make_person("colleague")
+
+
+@pytest.fixture
+def lobby(database):
+    return Printer.objects.create(
+        name="Lobby",
+        slug="lobby",
+        driver="folder",
+        color=True,
+        duplex=True,
+        media=[A4, A3],
+        finishings=["staple", "punch"],
+    )
+
+
+@pytest.fixture
+def basic(database):
+    return Printer.objects.create(name="Basic", slug="basic", driver="folder")
+
+
+@pytest.fixture
+def pull(site, owner):
+    """The pull queue, as its owner's print client sees it."""
+    return site.queue("/ipp/print", service.print_credentials(owner))
+
+
+@pytest.fixture
+def guest(site):
+    return service.make_guest_service(site, "beta")
+
+
+@pytest.fixture
+def outsider(site):
+    """Another partner."""
+    return service.make_guest_service(site, "gamma")
+
+
+@pytest.fixture
+def skip_ahead():
+    with time_machine.travel(timezone.now()) as clock:
+        yield lambda **span: clock.shift(timedelta(**span))

@@ -1,0 +1,39 @@
+"""The real settings, with a throw-away data folder and a free port."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from tests.support.waiting import free_ports
+
+for name in [name for name in os.environ if name.startswith("GOVPRINT_")]:
+    del os.environ[name]
+_folder = Path(tempfile.mkdtemp(prefix="govprint-tests-"))
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+_environment = {
+    "GOVPRINT_DATA_DIR": str(_folder),
+    "GOVPRINT_SLUG": "alpha",
+    "GOVPRINT_NAME": "Alpha Department",
+    "GOVPRINT_URL": f"https://localhost:{free_ports(3)}",
+    "GOVPRINT_DATABASE_URL": os.environ.get("TEST_DATABASE_URL", ""),
+}
+os.environ.update(_environment)
+
+from govprint.server import data_folder  # noqa: E402
+
+data_folder.prepare(_folder)
+
+from govprint.settings import *  # noqa: E402, F403
+from govprint.settings import DATABASES, PASSWORD_HASHERS  # noqa: E402
+
+# The processes that tests start must not inherit this service.
+for name in _environment:
+    del os.environ[name]
+
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, because the server's threads have their own connections.
+    DATABASES["default"]["TEST"] = {"NAME": _folder / "test.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+PASSWORD_HASHERS = PASSWORD_HASHERS[::-1]

@@ -1,0 +1,32 @@
+"""Finds the programs and data that some tests need, and skips those tests without them."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).parents[2]
+PACKAGES = {
+    "chromium": "chromium",
+    "dbus-daemon": "dbus",
+    "git": "git",
+    "ippeveprinter": "cups-ipp-utils",
+    "ipptool": "cups-ipp-utils",
+}
+
+
+def missing(advice):
+    (pytest.fail if os.environ.get("TEST_FORBID_SKIPS") else pytest.skip)(advice)
+
+
+def tool(name):
+    found = shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin")
+    return found or missing(f"needs {name}: apt-get install {PACKAGES[name]}")
+
+
+def shared_data(relative):
+    path = CHECKOUT.parent / "shared" / "data" / relative
+    if not path.exists():
+        pytest.skip(f"needs the reference data ../shared/data/{relative}")
+    return path
