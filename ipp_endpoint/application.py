@@ -52,16 +52,28 @@ class _Exchange:
         self._decoder = Decoder()
 
     async def run(self) -> None:
+        request = None
         try:
-            reply = await self._answer(await self._read_attributes())
+            request = await self._read_attributes()
+            reply = await self._answer(request)
         except asgi.HungUp:
             raise
-        except Challenge as challenge:
-            await self._challenge(challenge)
         except Exception as error:
-            await self._reply(reply_for(error))
-        else:
-            await self._reply(reply)
+            if request is not None:
+                await self._let_cups_finish()
+            if isinstance(error, Challenge):
+                await self._challenge(error)
+                return
+            reply = reply_for(error)
+        await self._reply(reply)
+
+    async def _let_cups_finish(self) -> None:
+        """CUPS loops for ever on an answer that interrupts its document, so discard the rest."""
+        if asgi.header(self._scope, b"user-agent").startswith("CUPS/"):
+            allowance = settings.MAX_DOCUMENT_BYTES
+            async for chunk in self._body:
+                if (allowance := allowance - len(chunk)) < 0:
+                    return
 
     async def _read_attributes(self) -> Message:
         async for chunk in self._body:

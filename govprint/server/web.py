@@ -1,5 +1,6 @@
 """The web process: pages, the API, OAuth and IPP, on one TLS listener."""
 
+import asyncio
 import socket
 
 import uvicorn
@@ -40,4 +41,14 @@ class WebServer(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._application.ipp.waiters.close()
+        dropping = asyncio.create_task(self._drop_finished_connections())
         await super().shutdown(sockets)
+        dropping.cancel()
+
+    async def _drop_finished_connections(self) -> None:
+        """An idle client never answers TLS's goodbye, and would hold up the stop."""
+        while True:
+            await asyncio.sleep(0.2)
+            for transport in [each.transport for each in self.server_state.connections]:
+                if transport.is_closing() and not transport.get_write_buffer_size():
+                    transport.abort()

@@ -1,0 +1,114 @@
+import pytest
+
+from govprint.accounting.models import Charge
+from govprint.guest.models import FetchedJob
+from govprint.guest.proxy import Listener
+from govprint.guest.tasks import start_visit
+from govprint.home import device_grant
+from govprint.jobs.models import Subscription
+from govprint.partners.models import Home, Partner
+from govprint.refusals import Refusal
+from govprint.work.durable import is_ready
+from govprint.work.models import Work
+from tests.support.pdfs import make_pdf, page_texts
+from tests.support.service import approve, fresh, hold, paper, run_work, stored_files
+from tests.support.waiting import eventually, free_ports
+
+NOWHERE = f"ipps://localhost:{free_ports()}/ipp/int_print"
+
+
+@pytest.fixture
+def visit(home, basic):
+    return start_visit(basic, home)
+
+
+def test_a_visit_prints_every_ticked_job_and_reports_the_ticket_used(visit, owner, skip_ahead):
+    first = hold(owner, make_pdf(3, color=[1]), sides="two-sided-long-edge", number_up=2)
+    approve(owner, visit.user_code, first, hold(owner, make_pdf(text="Second")))
+    skip_ahead(seconds=2)
+    run_work()
+    printed = [page_texts(pdf) for pdf, _ in paper(visit.printer)]
+    assert printed == [["Page 1 Page 2", "Page 3"], ["Second 1"]]
+    charge = first.charges.get()
+    assert (charge.impressions, charge.color_impressions, charge.sheets) == (2, 0, 2)
+    assert charge.child.used_ticket.sides == "one-sided"
+    assert (fresh(visit).state, fresh(visit).sealed_credential) == ("completed", "")
+    assert stored_files() == []
+
+
+def test_a_refusal_ends_the_visit_as_denied(visit, owner, skip_ahead):
+    device_grant.deny(device_grant.enter_code(owner, visit.user_code, ""), owner)
+    skip_ahead(seconds=2)
+    run_work()
+    assert fresh(visit).state == "denied"
+
+
+def test_a_visit_waits_and_then_expires(visit, skip_ahead):
+    for minutes, state in ((4, "waiting"), (1, "expired")):
+        skip_ahead(minutes=minutes)
+        run_work()
+        assert fresh(visit).state == state
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [{"ca_certificates": ""}, {"client_id": "wrong"}, {"url": NOWHERE.replace("ipps", "https")}],
+)
+def test_a_home_that_is_untrusted_refusing_or_down_gives_a_clear_refusal(home, basic, fault):
+    Home.objects.update(**fault)
+    with pytest.raises(Refusal, match="cannot reach the print service of Alpha"):
+        start_visit(basic, fresh(home))
+
+
+def test_a_fetch_resumes_when_the_home_comes_back(visit, owner, skip_ahead):
+    approve(owner, visit.user_code, hold(owner))
+    Home.objects.update(printer_uri=NOWHERE)
+    skip_ahead(seconds=2)
+    run_work()
+    assert (fresh(visit).state, paper(visit.printer)) == ("printing", [])
+    Home.objects.update(printer_uri="")
+    skip_ahead(seconds=2)
+    run_work()
+    assert (fresh(visit).state, len(paper(visit.printer))) == ("completed", 1)
+
+
+def test_a_report_is_retried_until_it_is_accepted(visit, owner, skip_ahead):
+    approve(owner, visit.user_code, hold(owner))
+    skip_ahead(seconds=2)
+    run_work("advance-visit")
+    Home.objects.update(printer_uri=NOWHERE)
+    run_work()
+    assert fresh(visit).state == "completed"
+    Home.objects.update(printer_uri="")
+    Partner.objects.update(is_active=False)
+    skip_ahead(hours=1)
+    run_work()
+    assert (FetchedJob.objects.get().reported_at, Charge.objects.count()) == (None, 0)
+    Partner.objects.update(is_active=True)
+    skip_ahead(minutes=1)
+    run_work()
+    assert (Charge.objects.get().estimated, len(paper(visit.printer))) == (False, 1)
+
+
+def test_a_job_that_the_guest_will_not_take_is_offered_again(visit, owner, settings, skip_ahead):
+    job = hold(owner, copies=50)
+    approve(owner, visit.user_code, job)
+    settings.MAX_COPIES = 10
+    skip_ahead(seconds=2)
+    run_work()
+    assert (fresh(visit).state, fresh(job).state) == ("failed", "pending-held")
+    assert "so many copies" in fresh(job).state_message
+
+
+def test_the_proxys_subscription_spares_the_visitor_a_polling_interval(home, basic, owner):
+    job, listener = hold(owner), Listener(home)
+    listener.start()
+    eventually(Subscription.objects.exists)
+    visit = start_visit(basic, home)
+    Work.objects.filter(task="advance-visit").update(due_at=visit.expires_at)
+    approve(owner, visit.user_code, job)
+    assert eventually(lambda: Work.objects.filter(is_ready(), task="advance-visit").exists(), 5)
+    listener.stopping.set()
+    run_work()
+    listener.join(30)
+    assert not Subscription.objects.exists()

@@ -1,0 +1,44 @@
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.support import wire
+from tests.support.service import hold, release_to
+from tests.support.wire import INTEGER
+
+
+def test_a_partner_hears_only_of_jobs_released_to_it(guest, outsider, owner):
+    ours, theirs = guest.subscribe("job-fetchable"), outsider.subscribe("job-fetchable")
+    released = release_to(guest, hold(owner))
+    heard = guest.notifications(ours).ok()
+    assert (heard["job-id"], heard["notify-sequence-number"]) == (released.id, 1)
+    assert guest.notifications(ours, first=2).every(wire.EVENT) == []
+    assert outsider.notifications(theirs).every(wire.EVENT) == []
+    assert outsider.notifications(ours).status == wire.NOT_FOUND
+
+
+def test_waiters_hold_no_thread_and_all_hear_an_event_promptly(guest, owner):
+    subscription, job, waiters = guest.subscribe("job-fetchable"), hold(owner), 40
+    before = threading.active_count()
+    with ThreadPoolExecutor(waiters) as pool:
+        waiting = [
+            pool.submit(guest.notifications, subscription, wait=True) for _ in range(waiters)
+        ]
+        time.sleep(1)
+        assert not any(waiter.done() for waiter in waiting)
+        assert threading.active_count() - before - waiters <= 8
+        released = release_to(guest, job)
+        assert {waiter.result(timeout=5)["job-id"] for waiter in waiting} == {released.id}
+
+
+def test_a_subscription_ends_with_its_lease_unless_it_is_renewed(guest, skip_ahead):
+    lapsing, renewed, cancelled = (guest.subscribe("job-fetchable") for _ in range(3))
+    for_ever = [(wire.SUBSCRIPTION, [(INTEGER, "notify-lease-duration", 0)])]
+    guest.ipp(
+        "Renew-Subscription", (INTEGER, "notify-subscription-id", renewed), groups=for_ever
+    ).ok()
+    guest.ipp("Cancel-Subscription", (INTEGER, "notify-subscription-id", cancelled)).ok()
+    assert guest.notifications(cancelled).status == wire.NOT_FOUND
+    skip_ahead(days=1)
+    assert guest.notifications(lapsing).status == wire.NOT_FOUND
+    guest.notifications(renewed).ok()
