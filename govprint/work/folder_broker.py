@@ -13,6 +13,8 @@ from typing import Any
 
 from kombu.transport import filesystem
 
+_TURN_SECONDS = 0.25
+
 
 class Channel(filesystem.Channel):
     def _put(self, queue: str, payload: dict[str, Any], **options: Any) -> None:  # type: ignore[override]
@@ -33,3 +35,7 @@ class Channel(filesystem.Channel):
 
 class Transport(filesystem.Transport):
     Channel = Channel
+
+    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+        # Celery notices that it should stop only between calls, and asks for 2 seconds each.
+        super().drain_events(connection, min(timeout or _TURN_SECONDS, _TURN_SECONDS))
