@@ -11,8 +11,13 @@ def public_url(path: str) -> str:
     return settings.SERVICE_URL + path
 
 
-def public_port() -> int:
-    return urlsplit(settings.SERVICE_URL).port or HTTPS_PORT
+def mtls_url(path: str) -> str:
+    """The same path on the listener that asks for a certificate, or nothing if there is none."""
+    return settings.MTLS_URL and settings.MTLS_URL + path
+
+
+def port_of(url: str) -> int:
+    return urlsplit(url).port or HTTPS_PORT
 
 
 def ipps_uri(url: str) -> str:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
 
@@ -23,3 +24,20 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
 def show_once(request: HttpRequest, label: str, secret: str) -> None:
     text = format_html("{}: <code>{}</code> Copy it now. It is not shown again.", label, secret)
     messages.warning(request, text)
+
+
+class RotatingSecretAdmin(admin.ModelAdmin[Any]):
+    """Actions for a model with a RotatingSecret."""
+
+    @admin.action(description="Make a new secret", permissions=["change"])
+    def make_new_secret(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        for row in rows:
+            show_once(request, f"The secret of {row}", row.rotate_secret())
+            self.log_change(request, row, "Made a new secret.")
+
+    @admin.action(description="End the previous secret now", permissions=["change"])
+    def end_previous_secret(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        for row in rows:
+            row.end_previous_secret()
+            self.log_change(request, row, "Ended the previous secret.")
+        messages.success(request, "Only the newest secret works now.")

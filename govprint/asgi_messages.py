@@ -3,6 +3,8 @@
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from typing import Any
 
+from govprint.certificates import fingerprint, first_certificate
+
 Scope = dict[str, Any]
 Receive = Callable[[], Awaitable[Mapping[str, Any]]]
 Send = Callable[[Mapping[str, Any]], Awaitable[None]]
@@ -14,6 +16,12 @@ class HungUp(Exception):
 
 def header(scope: Scope, name: bytes) -> str:
     return next((value.decode("latin-1") for key, value in scope["headers"] if key == name), "")
+
+
+def client_fingerprint(scope: Scope) -> str:
+    """Of the certificate whose key the client has proved that it holds (ASGI's TLS extension)."""
+    chain = scope.get("extensions", {}).get("tls", {}).get("client_cert_chain")
+    return fingerprint(first_certificate(chain[0])) if chain else ""
 
 
 def declared_length(scope: Scope) -> int:

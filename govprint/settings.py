@@ -21,6 +21,9 @@ SERVICE_NAME = env.text("NAME", "Print service")
 SERVICE_URL = env.text("URL", "https://localhost:8631").rstrip("/")
 SERVICE_HOST = urlsplit(SERVICE_URL).hostname or ""
 LISTEN = env.text("LISTEN")
+MTLS_URL = env.text("MTLS_URL").rstrip("/")
+MTLS_LISTEN = env.text("MTLS_LISTEN")
+TLS_AUTHORITY_FILE = env.text("TLS_AUTHORITY_FILE")
 TLS_CERTIFICATE_FILE = env.text("TLS_CERTIFICATE_FILE")
 TLS_KEY_FILE = env.text("TLS_KEY_FILE", TLS_CERTIFICATE_FILE)
 SECRET_KEY = env.secret("SECRET_KEY", generated=DATA_DIR / "keys" / "secret.key")
@@ -142,10 +145,7 @@ WHITENOISE_USE_FINDERS = True  # No collectstatic step.
 FILE_UPLOAD_HANDLERS = ["portal.uploads.ScratchUploadHandler"]
 
 AUTH_USER_MODEL = "people.Person"
-PASSWORD_HASHERS = [
-    "django.contrib.auth.hashers.Argon2PasswordHasher",
-    "govprint.partners.hashers.RandomSecretHasher",
-]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
     {
         "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
@@ -169,9 +169,10 @@ OAUTH2_PROVIDER_DEVICE_GRANT_MODEL = "oauth2_provider.DeviceGrant"
 OAUTH2_PROVIDER = {
     "OAUTH2_VALIDATOR_CLASS": "govprint.home.oauth_server.Validator",
     "OAUTH2_SERVER_CLASS": "govprint.home.oauth_server.Server",
-    "CLIENT_SECRET_HASHER": "random_sha256",
-    "SCOPES": {"release": "Fetch the print jobs that you chose"},
-    "DEFAULT_SCOPES": ["release"],
+    "SCOPES": {"release": "Fetch the jobs that you chose", "print": "Send and manage your jobs"},
+    "REFRESH_TOKEN_EXPIRE_SECONDS": 90 * 24 * 3600,
+    "REFRESH_TOKEN_REUSE_PROTECTION": True,
+    "COMPLIANT_BCP_RFC9700_PKCE_METHOD": True,
     "COMPLIANT_BCP_RFC9700_TOKEN_STORAGE": True,
 }
 
@@ -203,6 +204,8 @@ LOGGING = {
         "django": {"handlers": [], "level": "WARNING"},
         # A pending token poll is a 400, and no cause for a warning.
         "django.request": {"level": "ERROR"},
+        # An access log would record secret queue URLs and panel keys.
+        "uvicorn.access": {"level": "ERROR"},
         "govprint": {"level": env.text("LOG_LEVEL", "INFO").upper()},
     },
 }

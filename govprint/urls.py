@@ -3,6 +3,7 @@ from django.contrib import admin
 from django.urls import include, path
 
 from govprint.home import oauth_views
+from govprint.partners.views import accept_invitation
 
 admin.site.site_header = admin.site.site_title = f"{settings.SERVICE_NAME} admin"
 
@@ -14,6 +15,8 @@ urlpatterns = [
         name="oauth-device-authorization",
     ),
     path("oauth/token/", oauth_views.token, name="oauth-token"),
+    path("oauth/register/", oauth_views.register, name="oauth-register"),
+    path("pairing/", accept_invitation),
     path("api/v1/", include("portal.api.urls")),
     path("", include("portal.urls")),
     path("admin/", admin.site.urls),

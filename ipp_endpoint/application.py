@@ -5,6 +5,7 @@ its document read, straight into the encrypted store.
 """
 
 import asyncio
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from functools import partial
 from http import HTTPStatus
@@ -20,13 +21,19 @@ from govprint.ipp.message import Message
 from govprint.jobs import store
 from ipp_endpoint.callers import Challenge
 from ipp_endpoint.calls import Reply
-from ipp_endpoint.dispatch import Envelope, dispatch
+from ipp_endpoint.dispatch import dispatch
+from ipp_endpoint.inflating import Inflater
 from ipp_endpoint.registry import Receiver
 from ipp_endpoint.responses import reply_for, response_to
+from ipp_endpoint.targets import Envelope
 from ipp_endpoint.threads import in_thread
 from ipp_endpoint.waiting import Waiters
 
 MEDIA_TYPE = "application/ipp"
+
+
+def has_ipp(scope: asgi.Scope) -> bool:
+    return asgi.header(scope, b"content-type").partition(";")[0].strip().lower() == MEDIA_TYPE
 
 
 class Application:
@@ -34,8 +41,8 @@ class Application:
         self.waiters = Waiters()
 
     async def __call__(self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send) -> None:
-        if asgi.header(scope, b"content-type").partition(";")[0].strip().lower() != MEDIA_TYPE:
-            advice = f"Send {MEDIA_TYPE}.\n".encode()
+        if not has_ipp(scope) or asgi.header(scope, b"content-encoding") not in ("", "identity"):
+            advice = f"Send {MEDIA_TYPE}, with no Content-Encoding.\n".encode()
             await asgi.respond(send, HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "text/plain", advice)
             return
         with suppress(asgi.HungUp):
@@ -47,7 +54,9 @@ class _Exchange:
         self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send, waiters: Waiters
     ) -> None:
         self._scope, self._receive, self._send, self._waiters = scope, receive, send, waiters
-        self._envelope = Envelope(scope["path"], asgi.header(scope, b"authorization"))
+        self._envelope = Envelope(
+            scope["path"], asgi.header(scope, b"authorization"), asgi.client_fingerprint(scope)
+        )
         self._body = asgi.body_of(receive)
         self._decoder = Decoder()
 
@@ -96,22 +105,36 @@ class _Exchange:
         if asgi.declared_length(self._scope) > settings.MAX_DOCUMENT_BYTES + MAX_ATTRIBUTE_OCTETS:
             raise store.TooLarge
         with store.new_upload() as file:
-            file.write(self._decoder.rest)
-            async for chunk in self._body:
-                file.write(chunk)
+            if receiver.compression == "none":
+                async for chunk in self._document():
+                    file.write(chunk)
+            else:
+                await self._inflate(Inflater(receiver.compression), file)
 
             def deliver() -> Reply:
                 file.finish()
-                return receiver(file)
+                return receiver.receive(file)
 
             return await in_thread(deliver)
 
+    async def _document(self) -> AsyncIterator[bytes]:
+        yield self._decoder.rest
+        async for chunk in self._body:
+            yield chunk
+
+    async def _inflate(self, inflater: Inflater, file: store.NewFile) -> None:
+        """In a thread, because a little data can be a lot of work. The file caps its size."""
+        async for chunk in self._document():
+            await asyncio.to_thread(file.write_all, inflater.feed(chunk))
+        file.write(inflater.finish())
+
     async def _challenge(self, challenge: Challenge) -> None:
-        headers = [("www-authenticate", 'Basic realm="govprint", charset="UTF-8"')]
-        if challenge.bad_token:
-            headers.insert(
-                0, ("www-authenticate", 'Bearer realm="govprint", error="invalid_token"')
-            )
+        basic, bearer = 'Basic realm="govprint", charset="UTF-8"', 'Bearer realm="govprint"'
+        # Clients take the first scheme that they know.
+        offers = (
+            [f'{bearer}, error="invalid_token"', basic] if challenge.bad_token else [basic, bearer]
+        )
+        headers = [("www-authenticate", offer) for offer in offers]
         reply = Reply(status=Status.NOT_AUTHENTICATED, message=challenge.message)
         body = encode(response_to(self._decoder.message, reply))
         await asgi.respond(self._send, HTTPStatus.UNAUTHORIZED, MEDIA_TYPE, body, headers)

@@ -1,18 +1,19 @@
-"""Who is calling. `requesting-user-name` is never believed."""
+"""Who is calling. `requesting-user-name` is never believed of a person."""
 
 from dataclasses import dataclass, replace
 from enum import Flag, auto
 
 from django.conf import settings
 
+from govprint.home import print_clients
 from govprint.home.models import Authorization
 from govprint.home.tokens import live_authorization
 from govprint.http_auth import basic_credentials, bearer_token
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes
-from govprint.partners.credentials import authenticate_partner
-from govprint.partners.models import Partner
+from govprint.partners.credentials import authenticate_partner, may_connect
+from govprint.partners.models import Partner, PrintServer
 from govprint.people.keys import holder_of
 from govprint.people.models import Key, Person, normalize_upn
 from govprint.printers.models import Queue
@@ -21,22 +22,44 @@ from govprint.printers.models import Queue
 class Role(Flag):
     ANYONE = auto()
     PERSON = auto()
+    OPERATOR = auto()
+    """A person who may change printers in admin."""
+    QUEUE_URL = auto()
+    """Whoever has a person's secret queue URL."""
+    PRINT_SERVER = auto()
     PARTNER = auto()
     """A Guest Service under its own identity."""
     TOKEN = auto()
     """A Guest Service with a visitor's access token."""
+    OWN_PROXY = auto()
+    """The IPP Proxy beside one of our printers."""
 
 
-def roles_at(queue: Queue) -> Role:
+OWNERS = Role.PERSON | Role.PRINT_SERVER
+SENDERS = OWNERS | Role.QUEUE_URL
+FETCHERS = Role.TOKEN | Role.OWN_PROXY
+PROXIES = Role.PARTNER | Role.OWN_PROXY
+SUBSCRIBERS = OWNERS | PROXIES
+
+
+def roles_at(queue: Queue, *, by_queue_url: bool = False) -> Role:
+    if by_queue_url:
+        return Role.ANYONE | Role.QUEUE_URL
+    roles = Role.ANYONE | Role.OPERATOR
     if queue.kind == Queue.Kind.INFRASTRUCTURE:
-        return Role.ANYONE | Role.PARTNER | Role.TOKEN
-    return Role.ANYONE | Role.PERSON
+        return roles | Role.PARTNER | Role.TOKEN | Role.PRINT_SERVER
+    if queue.printer and queue.printer.has_proxy:
+        return roles | Role.PERSON | Role.OWN_PROXY
+    return roles | Role.PERSON
 
 
 @dataclass(frozen=True)
 class Caller:
     roles: Role = Role.ANYONE
+    name: str = ""
     person: Person | None = None
+    queue_url: Key | None = None
+    print_server: PrintServer | None = None
     partner: Partner | None = None
     authorization: Authorization | None = None
 
@@ -49,39 +72,68 @@ class Challenge(IppError):
         self.bad_token = bad_token
 
 
-def authenticate(header: str) -> Caller:
+def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
+    """`fingerprint` is that of the connection's client certificate, if it has one."""
     if token := bearer_token(header):
-        return _token_holder(token)
-    if credentials := basic_credentials(header):
-        return _password_holder(*credentials)
+        return _token_holder(token, fingerprint)
+    credentials = basic_credentials(header)
+    if credentials and (caller := _password_holder(*credentials, queue)):
+        return caller
+    name, password = credentials or ("", "")
+    if partner := authenticate_partner(name, password, fingerprint):
+        return Caller(Role.PARTNER, partner.slug, partner=partner)
+    if credentials:
+        raise Challenge("The user name or password is wrong. People need a print password.")
     raise Challenge("Sign in with your user name and a print password.")
 
 
-def with_carried_token(caller: Caller, attributes: Attributes) -> Caller:
-    """Add the token that a partner may carry in its request, as the paper describes."""
+def carried_token(attributes: Attributes) -> Authorization | None:
+    """The token that a request may carry in its attributes, as the paper describes."""
     access = attributes.collection("document-access") or attributes
     token = access.octets("access-oauth-token").decode(errors="replace")
-    if not token or caller.authorization or not caller.partner:
-        return caller
+    if not token:
+        return None
     issuer = access.string("access-oauth-uri") or settings.SERVICE_URL
     if issuer.rstrip("/") != settings.SERVICE_URL:
         raise IppError(Status.NOT_AUTHORIZED, f"access-oauth-uri must be {settings.SERVICE_URL}.")
-    authorization = live_authorization(token)
-    if authorization is None or authorization.partner != caller.partner:
-        raise IppError(Status.NOT_AUTHORIZED, "The access token is not valid, or has expired.")
+    if authorization := live_authorization(token):
+        return authorization
+    raise IppError(Status.NOT_AUTHORIZED, _DEAD_TOKEN)
+
+
+def with_carried_token(caller: Caller, attributes: Attributes) -> Caller:
+    authorization = carried_token(attributes)
+    if authorization is None:
+        return caller
+    if authorization.partner != caller.partner:
+        raise IppError(Status.NOT_AUTHORIZED, _DEAD_TOKEN)
     return replace(caller, roles=caller.roles | Role.TOKEN, authorization=authorization)
 
 
-def _token_holder(token: str) -> Caller:
-    if authorization := live_authorization(token):
-        return Caller(Role.TOKEN, partner=authorization.partner, authorization=authorization)
-    raise Challenge("The access token is not valid, or has expired.", bad_token=True)
+_DEAD_TOKEN = "The access token is not valid, or has expired."
 
 
-def _password_holder(name: str, password: str) -> Caller:
+def _token_holder(token: str, fingerprint: str) -> Caller:
+    authorization = live_authorization(token)
+    if authorization and may_connect(partner := authorization.partner, fingerprint):
+        # With its certificate as well, it is also here under its own identity.
+        roles = Role.TOKEN | Role.PARTNER if fingerprint else Role.TOKEN
+        return Caller(roles, partner.slug, partner=partner, authorization=authorization)
+    if person := print_clients.token_holder(token):
+        return Caller(Role.PERSON, person.upn, person=person)
+    raise Challenge(_DEAD_TOKEN, bad_token=True)
+
+
+def _password_holder(name: str, password: str, queue: Queue) -> Caller | None:
     person = holder_of(password, Key.Kind.PRINT_PASSWORD)
     if person and person.upn == normalize_upn(name):
-        return Caller(Role.PERSON, person=person)
-    if partner := authenticate_partner(name, password):
-        return Caller(Role.PARTNER, partner=partner)
-    raise Challenge("The user name or print password is wrong.")
+        is_operator = person.is_staff and person.has_perm("printers.change_printer")
+        roles = Role.PERSON | Role.OPERATOR if is_operator else Role.PERSON
+        return Caller(roles, person.upn, person=person)
+    if queue.printer and queue.printer.slug == name and queue.printer.accepts_secret(password):
+        return Caller(Role.OWN_PROXY, name)
+    servers = PrintServer.objects.filter(slug=name, is_active=True) if name.isprintable() else ()
+    for server in servers:
+        if server.accepts_secret(password):
+            return Caller(Role.PRINT_SERVER, name, print_server=server)
+    return None

@@ -12,15 +12,26 @@ from govprint.ipp.text import device_id
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from ipp_endpoint.callers import Caller
+from ipp_endpoint.targets import Target
 
 T = TypeVar("T")
+
+MAX_LISTED = 500
 
 
 @dataclass
 class Call:
     request: Message
-    queue: Queue
+    target: Target
     caller: Caller
+
+    @property
+    def queue(self) -> Queue:
+        return self.target.queue
+
+    @property
+    def uri(self) -> str:
+        return self.target.uri
 
     @property
     def attributes(self) -> Attributes:
@@ -47,6 +58,15 @@ class Call:
             return device_id(self.attributes.string("output-device-uuid") or "")
         except ValueError as error:
             raise BadRequest(f"output-device-uuid {error}.") from None
+
+    @property
+    def window(self) -> slice:
+        """The part of a list that `first-index` and `limit` ask for."""
+        first, limit = self.attributes.integer("first-index"), self.attributes.integer("limit")
+        if any(number is not None and number < 1 for number in (first, limit)):
+            raise BadRequest("limit and first-index must be 1 or more.")
+        start = (first or 1) - 1
+        return slice(start, start + min(limit or MAX_LISTED, MAX_LISTED))
 
     def integer(self, name: str) -> int:
         return required(name, self.attributes.integer(name))

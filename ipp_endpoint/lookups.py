@@ -1,33 +1,25 @@
 """Finds what a request names, among what its caller may see. The rest does not exist."""
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from govprint.home.tokens import jobs_opened_by
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
 from govprint.jobs import subscriptions
 from govprint.jobs.models import Document, Job, Subscription
+from ipp_endpoint.callers import Role
 from ipp_endpoint.calls import Call
 
 
 def visible_jobs(call: Call) -> QuerySet[Job]:
-    caller = call.caller
-    if caller.authorization:
-        jobs = jobs_opened_by(caller.authorization, call.device_uuid)
-    elif caller.partner:
-        # Its own identity reaches only jobs that it has already opened with a token.
-        jobs = Job.objects.filter(partner=caller.partner).exclude(fetched_at=None)
-        if call.device_uuid:
-            jobs = jobs.filter(device_uuid__in=["", call.device_uuid])
-    else:
-        jobs = Job.objects.submitted_by(call.person)
-    return jobs.filter(queue=call.queue).select_related("queue__printer")
+    return _jobs_of_caller(call).filter(queue=call.queue).select_related("queue__printer")
 
 
-def named_job(call: Call) -> Job:
-    if job := visible_jobs(call).filter(pk=call.job_id).first():
+def named_job(call: Call, job_id: int | None = None) -> Job:
+    job_id = call.job_id if job_id is None else job_id
+    if job := visible_jobs(call).filter(pk=job_id).first():
         return job
-    raise IppError(Status.NOT_FOUND, f"There is no job {call.job_id}.")
+    raise IppError(Status.NOT_FOUND, f"There is no job {job_id}.")
 
 
 def named_document(call: Call) -> Document:
@@ -38,10 +30,12 @@ def named_document(call: Call) -> Document:
 
 
 def own_subscriptions(call: Call) -> QuerySet[Subscription]:
+    return subscriptions.live().filter(queue=call.queue, **subscriber(call))
+
+
+def subscriber(call: Call) -> dict[str, object]:
     caller = call.caller
-    return subscriptions.live().filter(
-        queue=call.queue, partner=caller.partner, person=caller.person
-    )
+    return {"partner": caller.partner, "person": caller.person, "print_server": caller.print_server}
 
 
 def named_subscription(call: Call, subscription_id: int | None = None) -> Subscription:
@@ -50,3 +44,21 @@ def named_subscription(call: Call, subscription_id: int | None = None) -> Subscr
     if subscription := own_subscriptions(call).filter(pk=subscription_id).first():
         return subscription
     raise IppError(Status.NOT_FOUND, f"There is no subscription {subscription_id}.")
+
+
+def _jobs_of_caller(call: Call) -> QuerySet[Job]:
+    caller = call.caller
+    if caller.authorization:
+        return jobs_opened_by(caller.authorization, call.device_uuid)
+    if caller.queue_url:
+        return Job.objects.filter(queue_url=caller.queue_url)
+    if caller.print_server:
+        return Job.objects.filter(print_server=caller.print_server)
+    if caller.partner:
+        # Its own identity reaches only jobs that it has already opened with a token.
+        jobs = Job.objects.filter(partner=caller.partner).exclude(fetched_at=None)
+    elif Role.OWN_PROXY in caller.roles:
+        jobs = Job.objects.filter(Q(owner=None) | ~Q(parent=None))
+    else:
+        return Job.objects.submitted_by(call.person)
+    return jobs.filter(device_uuid__in=["", call.device_uuid]) if call.device_uuid else jobs

@@ -14,9 +14,13 @@ from ipp_endpoint.dispatch import MAJOR_VERSIONS
 
 logger = logging.getLogger("govprint.ipp")
 
-_STATUS_OF_CODE = {"too_many_documents": Status.TOO_MANY_DOCUMENTS}
+_STATUS_OF_CODE = {
+    "too_many_documents": Status.TOO_MANY_DOCUMENTS,
+    "not_accepting_jobs": Status.NOT_ACCEPTING_JOBS,
+}
 _STATUS_OF_HTTP: dict[int, Status] = {
     HTTPStatus.BAD_REQUEST: Status.BAD_REQUEST,
+    HTTPStatus.UNAUTHORIZED: Status.NOT_AUTHORIZED,
     HTTPStatus.FORBIDDEN: Status.FORBIDDEN,
     HTTPStatus.NOT_FOUND: Status.NOT_FOUND,
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE: Status.REQUEST_ENTITY_TOO_LARGE,

@@ -5,15 +5,16 @@ from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text
 from govprint.jobs import subscriptions
+from govprint.jobs.events import catch_up
 from govprint.jobs.models import Job, Subscription
 from ipp_endpoint.calls import Call, Unsupported, unsupported_value
-from ipp_endpoint.lookups import own_subscriptions
+from ipp_endpoint.lookups import own_subscriptions, subscriber
 
 MAX_USER_DATA_OCTETS = 63
 MAX_IN_ONE_REQUEST = 100
 
 
-def subscribe(call: Call, job: Job | None = None) -> list[Group]:
+def subscribe(call: Call, job: Job | None, *, from_its_start: bool = False) -> list[Group]:
     """One group of the response for each template, saying how it fared."""
     templates = call.request.every(GroupTag.SUBSCRIPTION)
     if len(templates) > MAX_IN_ONE_REQUEST:
@@ -21,7 +22,7 @@ def subscribe(call: Call, job: Job | None = None) -> list[Group]:
     answers = []
     for template in templates:
         try:
-            answer = _subscribe_one(call, template, job)
+            answer = _subscribe_one(call, template, job, from_its_start)
         except Unsupported as refusal:
             answer = Attributes.of({"notify-status-code": refusal.status})
             answer.update(refusal.attributes)
@@ -36,7 +37,9 @@ def lease_asked(attributes: Attributes) -> int | None:
     return seconds
 
 
-def _subscribe_one(call: Call, template: Attributes, job: Job | None) -> Attributes:
+def _subscribe_one(
+    call: Call, template: Attributes, job: Job | None, from_its_start: bool
+) -> Attributes:
     _check_template(template)
     if own_subscriptions(call).count() >= subscriptions.MAX_FOR_ONE_SUBSCRIBER:
         raise Unsupported(Attributes(), "Too many subscriptions.", Status.TOO_MANY_SUBSCRIPTIONS)
@@ -47,14 +50,16 @@ def _subscribe_one(call: Call, template: Attributes, job: Job | None) -> Attribu
     subscription = Subscription(
         queue=call.queue,
         job=job,
-        partner=call.caller.partner,
-        person=call.caller.person,
+        subscriber_name=call.caller.name,
+        **subscriber(call),
         events=events,
         user_data=template.octets("notify-user-data"),
     )
     if job is None:  # A job's subscription lasts as long as the job.
         subscriptions.grant_lease(subscription, lease_asked(template))
     subscription.save()
+    if from_its_start:
+        catch_up(subscription)
     ignored = [name for name in dict.fromkeys(asked) if name not in events]
     return Attributes.of(
         {

@@ -4,7 +4,7 @@ from django.urls import path, re_path
 from django.views.generic import RedirectView
 
 from portal.forms import AdminSignInForm, SignInForm
-from portal.pages import jobs, panel, releasing, set_up
+from portal.pages import authorizing, jobs, panel, releasing, set_up
 
 admin.site.login_form = AdminSignInForm
 sign_in = LoginView.as_view(template_name="portal/sign_in.html", authentication_form=SignInForm)
@@ -19,6 +19,8 @@ urlpatterns = [
     path("releases/<int:release_id>/", releasing.progress, name="progress"),
     path("set-up/", set_up.set_up, name="set-up"),
     path("set-up/keys/<int:key_id>/revoke/", set_up.revoke, name="revoke-key"),
+    path("set-up/clients/<int:client_id>/revoke/", set_up.revoke_client, name="revoke-client"),
+    path("oauth/authorize/", authorizing.Authorize.as_view(), name="oauth-authorize"),
     path("sign-in/", sign_in, name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("panel/<slug:slug>/", panel.start, name="panel"),

@@ -11,9 +11,9 @@ from hypothesis import settings as hypothesis_settings
 
 from govprint.documents.media import A3, A4
 from govprint.jobs import store
+from govprint.own_authority import own_authority
 from govprint.printers.models import Printer
-from govprint.server import listeners, tls
-from govprint.server.web import WebServer, listen_address
+from govprint.server.web import WebServer
 from tests.support import service, wire
 from tests.support.waiting import eventually
 
@@ -42,12 +42,15 @@ def _no_unexpected_errors(caplog, request):
 
 
 @pytest.fixture(scope="session")
-def _server():
+def web_server(django_db_setup, django_db_blocker):
+    django_db_blocker.unblock()  # The server reads partners' certificates between tests too.
     server = WebServer()
-    thread = threading.Thread(target=server.run, args=[listeners.listen(listen_address())])
+    thread = threading.Thread(
+        target=server.run,
+    )
     thread.start()
     eventually(lambda: server.started)
-    yield wire.Peer(settings.SERVICE_URL, tls.own_authority().certificate_file)
+    yield server
     server.should_exit = True
     thread.join()
 
@@ -58,9 +61,9 @@ def database(transactional_db):
 
 
 @pytest.fixture
-def site(database, _server):
+def site(database, web_server):
     """The real web server, over TLS."""
-    return _server
+    return wire.Peer(settings.SERVICE_URL, own_authority().certificate_file)
 
 
 @pytest.fixture
@@ -112,3 +115,20 @@ def outsider(site):
 def skip_ahead():
     with time_machine.travel(timezone.now()) as clock:
         yield lambda **span: clock.shift(timedelta(**span))
+
+
+@pytest.fixture
+def administrator(database):
+    return service.make_person("admin", is_staff=True, is_superuser=True)
+
+
+@pytest.fixture
+def admin_pages(client, administrator):
+    client.force_login(administrator)
+    return client
+
+
+@pytest.fixture
+def direct(site, owner, lobby):
+    """The lobby printer's own queue, as the owner's print client sees it."""
+    return site.queue("/ipp/printers/lobby", service.print_credentials(owner))

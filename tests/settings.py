@@ -12,11 +12,13 @@ for name in [name for name in os.environ if name.startswith("GOVPRINT_")]:
     del os.environ[name]
 _folder = Path(tempfile.mkdtemp(prefix="govprint-tests-"))
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+_port = free_ports(2)
 _environment = {
     "GOVPRINT_DATA_DIR": str(_folder),
     "GOVPRINT_SLUG": "alpha",
     "GOVPRINT_NAME": "Alpha Department",
-    "GOVPRINT_URL": f"https://localhost:{free_ports(3)}",
+    "GOVPRINT_URL": f"https://localhost:{_port}",
+    "GOVPRINT_MTLS_URL": f"https://localhost:{_port + 1}",
     "GOVPRINT_DATABASE_URL": os.environ.get("TEST_DATABASE_URL", ""),
 }
 os.environ.update(_environment)
@@ -26,7 +28,7 @@ from govprint.server import data_folder  # noqa: E402
 data_folder.prepare(_folder)
 
 from govprint.settings import *  # noqa: E402, F403
-from govprint.settings import DATABASES, PASSWORD_HASHERS  # noqa: E402
+from govprint.settings import DATABASES  # noqa: E402
 
 # The processes that tests start must not inherit this service.
 for name in _environment:
@@ -36,4 +38,4 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, because the server's threads have their own connections.
     DATABASES["default"]["TEST"] = {"NAME": _folder / "test.sqlite3"}
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
-PASSWORD_HASHERS = PASSWORD_HASHERS[::-1]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -11,6 +11,7 @@ from typing import IO, Any
 import httpx
 from django.core.exceptions import ImproperlyConfigured
 
+from govprint.certificates import LOOPBACK_NAMES, Authority
 from govprint.demo import credentials
 from govprint.demo.departments import NAMES, Department
 from govprint.demo.welcome import welcome
@@ -18,7 +19,6 @@ from govprint.durable_files import write_file
 from govprint.ipp.client import http_client
 from govprint.ipp.tls import client_context
 from govprint.server import command_name, listeners
-from govprint.server.certificates import LOOPBACK_NAMES, Authority
 from govprint.server.supervisor import Child, Supervisor
 
 GRACE_SECONDS = 8
@@ -32,7 +32,8 @@ def main(arguments: list[str]) -> None:
     with _lock(root):
         (root / "demo.json").unlink(missing_ok=True)
         for department in departments:
-            listeners.check_free(f"localhost:{department.port}")
+            for port in (department.port, department.mtls_port):
+                listeners.check_free(f"localhost:{port}")
         try:
             demo = _set_up(root, departments, options.printer)
         except KeyboardInterrupt:
@@ -80,6 +81,8 @@ def _set_up(root: Path, departments: list[Department], printer: str | None) -> d
                 "slug": other.slug,
                 "name": other.name,
                 "url": other.url,
+                "mtls_port": other.mtls_port,
+                "certificate": secrets[other.slug]["certificate"][0],
                 "our_client": secrets[other.slug]["partner"],
             },
         }

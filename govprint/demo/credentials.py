@@ -5,6 +5,7 @@ import secrets
 from pathlib import Path
 from typing import Any
 
+from govprint.certificates import new_client_certificate
 from govprint.demo.departments import NAMES
 from govprint.durable_files import write_file
 from govprint.sealing import new_secret
@@ -26,6 +27,7 @@ def _for_department(slug: str) -> dict[str, Any]:
         "people": {role: _person(f"{role}@{slug}.example") for role in PEOPLE},
         "panel_keys": {printer: new_secret() for printer in PRINTERS},
         "partner": _client(),
+        "certificate": new_client_certificate(slug),
         "spare_partners": [_client(), _client()],
     }
 

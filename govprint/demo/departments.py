@@ -32,6 +32,10 @@ class Department:
         return f"https://localhost:{self.port}"
 
     @property
+    def mtls_port(self) -> int:
+        return self.port + len(NAMES)
+
+    @property
     def data_dir(self) -> Path:
         return self.root / self.slug
 
@@ -51,6 +55,8 @@ class Department:
             "GOVPRINT_SLUG": self.slug,
             "GOVPRINT_NAME": self.name,
             "GOVPRINT_URL": self.url,
+            "GOVPRINT_MTLS_URL": f"https://localhost:{self.mtls_port}",
+            "GOVPRINT_TLS_AUTHORITY_FILE": str(self.root / "authority" / "ca.pem"),
             "GOVPRINT_DATA_DIR": str(self.data_dir),
             "GOVPRINT_FOLDER_PRINTERS_DIR": str(self.root / "paper" / self.slug),
             "GOVPRINT_TLS_CERTIFICATE_FILE": str(self.certificate_file),

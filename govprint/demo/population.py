@@ -14,7 +14,7 @@ from govprint.documents.media import A3, A4
 from govprint.documents.ticket import Ticket
 from govprint.jobs import intake, store
 from govprint.partners.credentials import register_partner
-from govprint.partners.models import Home, Partner
+from govprint.partners.models import Home, OwnCertificate, Partner
 from govprint.people.models import Key, Person
 from govprint.policy.models import Rule
 from govprint.printers.discovery import presented_certificate, read_capabilities
@@ -47,7 +47,9 @@ def populate(order: dict[str, Any]) -> dict[str, Any]:
         _add_folder_printers(ours["panel_keys"])
         _add_partners(ours, other, order["ca"])
         _add_sample_job(Person.objects.get(upn=ours["people"]["staff"]["upn"]))
-    Home.objects.filter(slug=other["slug"]).update(url=other["url"])
+    Home.objects.filter(slug=other["slug"]).update(
+        url=other["url"], printer_uri=f"ipps://localhost:{other['mtls_port']}/ipp/int_print"
+    )
     if order["printer"]:
         _add_network_printer(order["printer"], ours["panel_keys"]["network"])
     printers = Printer.objects.filter(slug__in=ours["panel_keys"]).order_by("pk")
@@ -102,10 +104,17 @@ def _add_network_printer(uri: str, panel_key: str) -> None:
 
 
 def _add_partners(ours: dict[str, Any], other: dict[str, Any], authority: str) -> None:
-    register_partner(Partner(slug=other["slug"], name=other["name"]), **ours["partner"])
+    partner = Partner(slug=other["slug"], name=other["name"], requires_certificate=True)
+    register_partner(partner, **ours["partner"])
+    partner.certificates.create(pem=other["certificate"])
+    certificate = OwnCertificate()
+    certificate.pem, certificate.key = ours["certificate"]
+    certificate.save()
     for number, client in enumerate(ours["spare_partners"], start=1):
         register_partner(Partner(slug=f"spare-{number}", name=f"Spare partner {number}"), **client)
-    home = Home(slug=other["slug"], name=other["name"], ca_certificates=authority)
+    home = Home(
+        slug=other["slug"], name=other["name"], ca_certificates=authority, certificate=certificate
+    )
     home.client_id = other["our_client"]["client_id"]
     home.client_secret = other["our_client"]["client_secret"]
     home.save()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from typing import Any, Self
 
@@ -50,6 +50,10 @@ class Ticket:
         """The pages on each printed side of one copy of a document."""
         chosen = self.chosen_pages(pages)
         return [chosen[at : at + self.number_up] for at in range(0, len(chosen), self.number_up)]
+
+    def after_layout(self) -> Self:
+        """What is left for a printer to do, once we have laid out the pages."""
+        return replace(self, number_up=1, page_ranges=())
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

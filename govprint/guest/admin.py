@@ -1,10 +1,14 @@
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from govprint.admin_support import ReadOnlyAdmin
+from govprint.guest.diagnosis import problem_with
 from govprint.guest.models import FetchedJob, Visit
+from govprint.partners.admin.homes import HomeAdmin
+from govprint.partners.models import Home
 
 
 class FetchedJobInline(admin.TabularInline[FetchedJob, Visit]):
@@ -22,3 +26,16 @@ class VisitAdmin(ReadOnlyAdmin):
     list_select_related = ("home", "printer")
     fields = ("home", "printer", "state", "message", "created_at", "approved_at")
     inlines = (FetchedJobInline,)
+
+
+@admin.register(Home)
+class TestableHomeAdmin(HomeAdmin):
+    actions = ("test_connection",)
+
+    @admin.action(description="Test connection", permissions=["change"])
+    def test_connection(self, request: HttpRequest, homes: QuerySet[Home]) -> None:
+        for home in homes:
+            if problem := problem_with(home):
+                messages.error(request, f"{home}. {problem}")
+            else:
+                messages.success(request, f"{home} is ready: its people can print here.")

@@ -72,6 +72,7 @@ class Fetcher:
                 fit(ticket, printer.capabilities).ticket,
                 user_name=said.string("job-originating-user-name") or "",
             )
+            Visit.objects.filter(pk=self._visit.pk).update(state=Visit.State.PRINTING)
             FetchedJob.objects.create(
                 visit=self._visit,
                 job=job,

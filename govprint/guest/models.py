@@ -30,7 +30,9 @@ class Visit(models.Model):
     token_endpoint = models.TextField()
     poll_seconds = models.PositiveIntegerField()
     sealed_credential = models.TextField(blank=True)
-    """The device code while waiting, then the token while fetching, and then nothing."""
+    """The device code while waiting, then the token while more jobs may come."""
+    is_fetching = models.BooleanField(default=False)
+    """From approval until the jobs that were ticked have all been fetched."""
     expires_at = models.DateTimeField()
     """When that credential does."""
     approved_at = models.DateTimeField(null=True)

@@ -7,9 +7,8 @@ from urllib.parse import quote_plus, urlsplit
 
 import httpx
 
-from govprint.ipp.client import CONNECT_SECONDS, http_client
+from govprint.ipp.client import CONNECT_SECONDS, http_client, http_url, read_limited
 from govprint.ipp.text import clean_text
-from govprint.ipp.tls import client_context
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
 
@@ -17,7 +16,6 @@ DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
 DEFAULT_INTERVAL_SECONDS = 5
 DEFAULT_TOKEN_SECONDS = 600
 _LONGEST_SECONDS = 3600
-_MAX_ANSWER_BYTES = 64 * 1024
 
 
 class HomeUnavailable(Exception):
@@ -28,6 +26,12 @@ class OAuthError(Exception):
     def __init__(self, code: str) -> None:
         super().__init__(code)
         self.code = code
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    device_authorization: str
+    token: str
 
 
 @dataclass(frozen=True)
@@ -47,21 +51,27 @@ class Token:
     seconds: int
 
 
-def request_codes(home: Home, printer: Printer) -> DeviceCodes:
+def discover(home: Home) -> Endpoints:
     issuer = urlsplit(home.url.rstrip("/"))
     well_known = issuer._replace(path=f"/.well-known/oauth-authorization-server{issuer.path}")
-    with http_client(client_context(home.ca_certificates)) as http:
-        metadata = _exchange(http, home, well_known.geturl())
-        if _text(metadata, "issuer").rstrip("/") != issuer.geturl():
-            raise HomeUnavailable("its metadata names another issuer")
-        token_endpoint = _endpoint(metadata, "token_endpoint", home)
-        form = {
-            "output_device_uuid": printer.uuid.urn,
-            "output_device_name": printer.name,
-            "output_device_location": printer.location,
-        }
-        endpoint = _endpoint(metadata, "device_authorization_endpoint", home)
-        answer = _exchange(http, home, endpoint, form)
+    metadata = _exchange(home, well_known.geturl())
+    if _text(metadata, "issuer").rstrip("/") != issuer.geturl():
+        raise HomeUnavailable(f"it calls itself {clean_text(metadata['issuer'])}")
+    aliases = metadata.get("mtls_endpoint_aliases")
+    if home.certificate and isinstance(aliases, dict):
+        metadata |= aliases
+    names = ("device_authorization_endpoint", "token_endpoint")
+    return Endpoints(*(_endpoint(metadata, name, home) for name in names))
+
+
+def request_codes(home: Home, printer: Printer) -> DeviceCodes:
+    endpoints = discover(home)
+    form = {
+        "output_device_uuid": printer.uuid.urn,
+        "output_device_name": printer.name,
+        "output_device_location": printer.location,
+    }
+    answer = _exchange(home, endpoints.device_authorization, form)
     return DeviceCodes(
         device_code=_text(answer, "device_code"),
         user_code=clean_text(_text(answer, "user_code"), 64),
@@ -69,36 +79,30 @@ def request_codes(home: Home, printer: Printer) -> DeviceCodes:
         verification_uri_complete=_link(answer, "verification_uri_complete"),
         seconds=_seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS),
         interval=_seconds(answer, "interval", DEFAULT_INTERVAL_SECONDS),
-        token_endpoint=token_endpoint,
+        token_endpoint=endpoints.token,
     )
 
 
 def request_token(home: Home, endpoint: str, device_code: str) -> Token:
-    with http_client(client_context(home.ca_certificates)) as http:
-        form = {"grant_type": DEVICE_GRANT, "device_code": device_code}
-        answer = _exchange(http, home, endpoint, form)
+    answer = _exchange(home, endpoint, {"grant_type": DEVICE_GRANT, "device_code": device_code})
     seconds = _seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS)
     return Token(_text(answer, "access_token"), seconds)
 
 
-def _exchange(
-    http: httpx.Client, home: Home, url: str, form: dict[str, str] | None = None
-) -> dict[str, Any]:
+def _exchange(home: Home, url: str, form: dict[str, str] | None = None) -> dict[str, Any]:
     """A GET, or with a form a POST under our credentials."""
-    body = b""
+    basic = (quote_plus(home.client_id), quote_plus(home.client_secret))
     try:
-        with http.stream(
-            "POST" if form else "GET",
-            url,
-            data=form and {**form, "client_id": home.client_id},
-            auth=(quote_plus(home.client_id), quote_plus(home.client_secret)) if form else None,
-            timeout=2 * CONNECT_SECONDS,
-        ) as response:
-            for chunk in response.iter_raw():
-                body += chunk
-                if len(body) > _MAX_ANSWER_BYTES:
-                    raise HomeUnavailable("its answer is too long")
-        answer = json.loads(body)
+        with (
+            http_client(home.tls_context(), basic if form and home.client_secret else None) as http,
+            http.stream(
+                "POST" if form else "GET",
+                url,
+                data=form and {**form, "client_id": home.client_id},
+                timeout=2 * CONNECT_SECONDS,
+            ) as response,
+        ):
+            answer = json.loads(read_limited(response))
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise HomeUnavailable(f"the connection failed: {error!r}") from error
     except (ValueError, RecursionError):
@@ -118,10 +122,11 @@ def _text(answer: dict[str, Any], name: str) -> str:
 
 
 def _endpoint(metadata: dict[str, Any], name: str, home: Home) -> str:
-    """Our secret goes only to the address that our administrator entered."""
-    endpoint, issuer = _text(metadata, name), urlsplit(home.url)
-    if not endpoint.startswith(f"https://{issuer.netloc}/"):
-        raise HomeUnavailable(f"its {name} is not at {issuer.netloc}")
+    """Our secret goes only to an address that our administrator entered."""
+    endpoint = _text(metadata, name)
+    entered = {urlsplit(url).netloc for url in (home.url, http_url(home.infrastructure_uri))}
+    if not endpoint.startswith(tuple(f"https://{netloc}/" for netloc in entered)):
+        raise HomeUnavailable(f"its {name} is not at {' or '.join(sorted(entered))}")
     return endpoint
 
 

@@ -8,16 +8,13 @@ from contextlib import suppress
 from django.db import DatabaseError
 
 from govprint.connections import borrowed_connection
+from govprint.guest import reactions
 from govprint.guest.connection import infrastructure_printer
-from govprint.guest.models import FetchedJob, Visit
-from govprint.guest.tasks import advance_visit
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, TransportError
 from govprint.ipp.message import Attributes, Group
-from govprint.jobs.canceling import cancel
 from govprint.partners.models import Home
-from govprint.refusals import Refusal
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +29,7 @@ def follow_homes(stop: threading.Event) -> None:
     listeners: dict[tuple[object, ...], Listener] = {}
     while not stop.is_set():
         with suppress(DatabaseError), borrowed_connection():
-            homes = {_settings_of(home): home for home in Home.objects.filter(is_active=True)}
+            homes = {_settings_of(home): home for home in _active_homes()}
             for key in listeners.keys() - homes.keys():
                 listeners.pop(key).stopping.set()
             for key in homes.keys() - listeners.keys():
@@ -41,14 +38,13 @@ def follow_homes(stop: threading.Event) -> None:
         stop.wait(HOMES_CHECK_SECONDS)
 
 
+def _active_homes() -> list[Home]:
+    return list(Home.objects.filter(is_active=True).select_related("certificate"))
+
+
 def _settings_of(home: Home) -> tuple[object, ...]:
-    return (
-        home.pk,
-        home.infrastructure_uri,
-        home.client_id,
-        home.sealed_secret,
-        home.ca_certificates,
-    )
+    credentials = (home.client_id, home.sealed_secret, home.certificate_id)
+    return home.pk, home.infrastructure_uri, home.ca_certificates, *credentials
 
 
 class Listener(threading.Thread):
@@ -73,8 +69,8 @@ class Listener(threading.Thread):
     def _listen(self, printer: Client) -> None:
         if self._subscription_id is None:
             self._subscribe(printer)
-        # Whatever was released while nobody listened raised an event that we never heard.
-        self._hurry_visits(None)
+        with borrowed_connection():
+            reactions.catch_up(self._home, printer)
         while not self.stopping.is_set():
             if time.monotonic() > self._renew_at:
                 self._renew(printer)
@@ -85,7 +81,7 @@ class Listener(threading.Thread):
         if isinstance(error, IppError) and error.status == Status.NOT_FOUND:
             self._subscription_id = None
         self._failures += 1
-        if self._failures == 3:  # Not at once: services that start together miss each other.
+        if self._failures == 8:  # Not at once: services that start together miss each other.
             expected = isinstance(error, IppError | TransportError)
             message = "Cannot listen to the home %s: %s"
             logger.warning(message, self._home.slug, error, exc_info=not expected)
@@ -137,22 +133,9 @@ class Listener(threading.Thread):
             self.stopping.wait(started + wait - time.monotonic())
 
     def _act_on(self, event: Attributes) -> None:
-        if event.string("notify-subscribed-event") == "job-fetchable":
-            self._hurry_visits(event.string("output-device-uuid-assigned"))
-        elif event.integer("job-state") == JobState.CANCELED:
-            self._cancel(event.integer("notify-job-id") or event.integer("job-id"))
-
-    def _hurry_visits(self, device_uuid: str | None) -> None:
-        """A job is fetchable, so some visitor has confirmed: ask for tokens now."""
         with borrowed_connection():
-            waiting = Visit.objects.filter(home=self._home, state=Visit.State.WAITING)
-            for visit in waiting.select_related("printer"):
-                if device_uuid in (None, visit.printer.uuid.urn):
-                    advance_visit.schedule(visit.pk)
-
-    def _cancel(self, home_job_id: int | None) -> None:
-        with borrowed_connection():
-            ours = FetchedJob.objects.filter(visit__home=self._home, reported_at=None)
-            for fetched in ours.filter(home_job_id=home_job_id or 0):
-                with suppress(Refusal):  # It has already ended.
-                    cancel(fetched.job)
+            if event.string("notify-subscribed-event") == "job-fetchable":
+                reactions.hurry_visits(self._home, event.string("output-device-uuid-assigned"))
+            elif event.integer("job-state") == JobState.CANCELED:
+                job_id = event.integer("notify-job-id") or event.integer("job-id")
+                reactions.cancel_here(self._home, job_id or 0)

@@ -61,6 +61,8 @@ def _job_status(job: Job) -> dict[str, object]:
     if job.stage == Stage.UNKNOWN:
         # Any count would be a guess. The home is told that there is none.
         return {**status, "job-impressions-completed": UNKNOWN}
+    if job.impressions_completed is None and job.stage == Stage.COMPLETED:
+        return status  # The printer's own proxy gave no count, so the home will estimate.
     impressions, color = job.impressions_completed or 0, job.color_impressions_completed or 0
     return {
         **status,

@@ -19,6 +19,8 @@ from govprint.work.durable import TryLater, after, durable
 
 # Another supplier's home may issue the token a moment before its jobs are fetchable.
 WAIT_FOR_JOBS = timedelta(seconds=20)
+# Its print server may also add jobs to the release one at a time.
+WAIT_FOR_MORE_JOBS = timedelta(seconds=60)
 
 
 def start_visit(printer: Printer, home: Home) -> Visit:
@@ -34,10 +36,7 @@ def advance_visit(visit_id: int) -> datetime | None:
     visit = Visit.objects.get(pk=visit_id)
     if visit.state == Visit.State.WAITING and (next_poll := visits.poll(visit)):
         return next_poll
-    if visit.state == Visit.State.PRINTING and visit.sealed_credential:
-        return _fetch(visit)
-    visits.conclude(visit)
-    return None
+    return _fetch(visit) if visit.sealed_credential else None
 
 
 @durable("report-job")
@@ -58,21 +57,27 @@ def _report(job: Job) -> None:
 
 
 def _fetch(visit: Visit) -> datetime | None:
-    now = timezone.now()
+    now, incoming = timezone.now(), visit.fetched_jobs.filter(job__stage=Stage.INCOMING)
     try:
         with infrastructure_printer(visit.home) as home:
             fetcher = Fetcher(visit, home)
             fetcher.fetch_all()
         problem = fetcher.problem
     except (TransportError, IppError) as error:
-        if visit.expires_at > now and (isinstance(error, TransportError) or error.may_pass):
+        may_pass = isinstance(error, TransportError) or error.may_pass
+        is_owed = visit.is_fetching or incoming.exists()
+        if may_pass and is_owed and visit.expires_at > now:
             raise TryLater(f"{visit.home.slug}: {error}") from error
         problem = f"We could not fetch your documents from {visit.home}."
     if not problem and not visit.fetched_jobs.exists():
         if now - (visit.approved_at or now) < WAIT_FOR_JOBS:
             return after(1)
         problem = f"{visit.home} had no documents for this printer."
-    for fetched in visit.fetched_jobs.filter(job__stage=Stage.INCOMING):
+    for fetched in incoming:
         states.move(fetched.job, Stage.ABORTED, message=problem)
     visits.finish_fetching(visit, problem)
+    last_look = (visit.approved_at or now) + WAIT_FOR_MORE_JOBS
+    if now < last_look < visit.expires_at:
+        return last_look
+    visits.forget_token(visit)
     return None

@@ -11,9 +11,11 @@ from django.utils import timezone
 from govprint.guest import oauth_client
 from govprint.guest.models import Visit
 from govprint.guest.oauth_client import HomeUnavailable, OAuthError
+from govprint.jobs.intake import check_accepting
 from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
+from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
 from govprint.sealing import seal, unseal
 from govprint.work.durable import TryLater, after
@@ -27,6 +29,7 @@ _ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EX
 
 def new_visit(printer: Printer, home: Home) -> Visit:
     """Ask the home for a code. The visit is not yet saved."""
+    check_accepting(direct_queue(printer))
     try:
         codes = oauth_client.request_codes(home, printer)
     except (HomeUnavailable, OAuthError) as error:
@@ -67,6 +70,7 @@ def poll(visit: Visit) -> datetime | None:
         _update(
             visit,
             state=Visit.State.PRINTING,
+            is_fetching=True,
             sealed_credential=seal(token.value, _CREDENTIAL),
             expires_at=after(token.seconds),
             approved_at=timezone.now(),
@@ -75,7 +79,8 @@ def poll(visit: Visit) -> datetime | None:
 
 
 def finish_fetching(visit: Visit, problem: str = "") -> None:
-    _update(visit, sealed_credential="", message=problem or visit.message)
+    if visit.is_fetching:  # A later look that fails takes nothing from what has printed.
+        _update(visit, is_fetching=False, message=problem)
     conclude(visit)
 
 
@@ -84,13 +89,22 @@ def conclude(visit: Visit) -> None:
     """End a visit if all its jobs have been fetched and have ended."""
     visit.refresh_from_db(from_queryset=Visit.objects.select_for_update())
     jobs = Job.objects.filter(pk__in=visit.fetched_jobs.values("job"))
-    if visit.has_ended or visit.sealed_credential or not all(job.has_ended for job in jobs):
+    if (
+        visit.state != Visit.State.PRINTING
+        or visit.is_fetching
+        or not all(job.has_ended for job in jobs)
+    ):
         return
     problems = [visit.message] if visit.message else []
     for job in jobs:
         if job.stage != Stage.COMPLETED:
             problems.append(job.state_message or f"{job.get_stage_display()}.")
-    end(visit, Visit.State.FAILED if problems else Visit.State.COMPLETED, "".join(problems[:1]))
+    state = Visit.State.FAILED if problems else Visit.State.COMPLETED
+    _update(visit, state=state, message="".join(problems[:1]))
+
+
+def forget_token(visit: Visit) -> None:
+    _update(visit, sealed_credential="")
 
 
 def end(visit: Visit, state: Visit.State, message: str = "") -> None:

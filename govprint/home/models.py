@@ -2,6 +2,7 @@ from django.db import models
 from oauth2_provider.models import AccessToken, DeviceGrant
 
 from govprint.jobs.children import PartnerPrinter
+from govprint.jobs.models import Job
 from govprint.partners.models import Partner
 from govprint.releases.models import Release
 
@@ -28,3 +29,13 @@ class Authorization(models.Model):
         return PartnerPrinter(
             self.partner, self.device_uuid, self.device_name, self.device_location
         )
+
+
+class Joining(models.Model):
+    """A job that is to join an approved release as soon as it has been checked."""
+
+    job = models.OneToOneField(Job, models.CASCADE, related_name="+")
+    authorization = models.ForeignKey(Authorization, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Job {self.job_id} joining"

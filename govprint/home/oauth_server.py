@@ -1,17 +1,28 @@
-"""django-oauth-toolkit, limited to the device grant and held to RFC 8628."""
+"""django-oauth-toolkit, limited to two uses and held to their standards.
+
+Partners have the device grant. Print clients have the authorization code with PKCE.
+"""
 
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from oauth2_provider.models import AccessToken
+from oauth2_provider.models import AccessToken, Application
 from oauth2_provider.oauth2_validators import OAuth2Validator
-from oauthlib.oauth2 import BearerToken, InvalidGrantError, TokenEndpoint
+from oauthlib.oauth2 import (
+    AuthorizationCodeGrant,
+    AuthorizationEndpoint,
+    BearerToken,
+    InvalidGrantError,
+    RefreshTokenGrant,
+    TokenEndpoint,
+)
 from oauthlib.oauth2.rfc8628.endpoints import DeviceAuthorizationEndpoint
 from oauthlib.oauth2.rfc8628.grant_types import DeviceCodeGrant
 
 from govprint.addresses import public_url
+from govprint.home import print_clients
 from govprint.home.models import Authorization
 from govprint.home.polling import INTERVAL_SECONDS, poll_error
 from govprint.home.tasks import close_authorization
@@ -19,6 +30,9 @@ from govprint.home.user_codes import new_user_code
 from govprint.sealing import digest
 
 DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
+PRINT_CLIENT_GRANTS = ("authorization_code", "refresh_token")
+PRINT_TOKEN_SECONDS = 3600
+RELEASE_SCOPE = "release"
 VERIFICATION_PATH = "/release/"
 # Where the view leaves the client in request.META. No HTTP header can have this name there.
 AUTHENTICATED_CLIENT = "govprint.client"
@@ -26,7 +40,25 @@ AUTHENTICATED_CLIENT = "govprint.client"
 
 class Validator(OAuth2Validator):
     def client_authentication_required(self, request: Any, *args: Any, **kwargs: Any) -> bool:
-        return True
+        return request.grant_type not in PRINT_CLIENT_GRANTS
+
+    def get_default_scopes(
+        self, client_id: str, request: Any, *args: Any, **kwargs: Any
+    ) -> list[str]:
+        is_partner = request.client.client_type == Application.CLIENT_CONFIDENTIAL
+        return [RELEASE_SCOPE if is_partner else print_clients.SCOPE]
+
+    def validate_scopes(
+        self, client_id: str, scopes: Any, client: Any, request: Any, *args: Any, **kwargs: Any
+    ) -> bool:
+        return list(scopes) == self.get_default_scopes(client_id, request)
+
+    def validate_redirect_uri(
+        self, client_id: str, redirect_uri: str, request: Any, *args: Any, **kwargs: Any
+    ) -> bool:
+        if client_id == print_clients.LOOPBACK_CLIENT_ID:
+            return print_clients.is_loopback(redirect_uri)
+        return bool(request.client.redirect_uri_allowed(redirect_uri))
 
     def authenticate_client(self, request: Any, *args: Any, **kwargs: Any) -> bool:
         request.client = request.headers.get(AUTHENTICATED_CLIENT)
@@ -51,6 +83,14 @@ class Validator(OAuth2Validator):
 
     @transaction.atomic
     def save_bearer_token(self, token: Any, request: Any, *args: Any, **kwargs: Any) -> None:
+        if request.grant_type in PRINT_CLIENT_GRANTS:
+            if not request.user.is_active:
+                raise InvalidGrantError(request=request)
+            super().save_bearer_token(token, request)  # type: ignore[no-untyped-call]
+        else:
+            self._redeem(token, request)
+
+    def _redeem(self, token: Any, request: Any) -> None:
         """The toolkit would issue a token for every replay, so the code is used up here."""
         authorization = Authorization.objects.filter(pk=request.authorization_id)
         if not authorization.filter(redeemed_at=None).update(redeemed_at=timezone.now()):
@@ -61,7 +101,7 @@ class Validator(OAuth2Validator):
         close_authorization.schedule(request.authorization_id, at=issued.expires)
 
 
-class Server(DeviceAuthorizationEndpoint, TokenEndpoint):
+class Server(AuthorizationEndpoint, DeviceAuthorizationEndpoint, TokenEndpoint):
     def __init__(self, validator: Any, **toolkit_defaults: Any) -> None:
         DeviceAuthorizationEndpoint.__init__(
             self,
@@ -72,11 +112,18 @@ class Server(DeviceAuthorizationEndpoint, TokenEndpoint):
             interval=INTERVAL_SECONDS,
             user_code_generator=new_user_code,  # type: ignore[arg-type]
         )
-        TokenEndpoint.__init__(
-            self,
-            default_grant_type=DEVICE_GRANT,
-            grant_types={DEVICE_GRANT: DeviceCodeGrant(validator, refresh_token=False)},
-            default_token_type=BearerToken(
-                validator, expires_in=int(settings.TOKEN_LIFETIME.total_seconds())
-            ),
-        )
+        bearer = BearerToken(validator, expires_in=_token_seconds)
+        by_code = AuthorizationCodeGrant(validator)
+        AuthorizationEndpoint.__init__(self, "code", bearer, {"code": by_code})
+        grants = {
+            DEVICE_GRANT: DeviceCodeGrant(validator, refresh_token=False),
+            "authorization_code": by_code,
+            "refresh_token": RefreshTokenGrant(validator),
+        }
+        TokenEndpoint.__init__(self, DEVICE_GRANT, bearer, grants)
+
+
+def _token_seconds(request: Any) -> int:
+    if request.grant_type in PRINT_CLIENT_GRANTS:
+        return PRINT_TOKEN_SECONDS
+    return int(settings.TOKEN_LIFETIME.total_seconds())

@@ -16,10 +16,16 @@ from django.views.decorators.http import require_POST, require_safe
 from oauth2_provider.models import DeviceGrant
 from oauth2_provider.oauth2_backends import get_oauthlib_core
 
-from govprint.addresses import public_url
-from govprint.home import user_codes
+from govprint.addresses import mtls_url, public_url
+from govprint.asgi_messages import client_fingerprint
+from govprint.home import print_clients, user_codes
 from govprint.home.models import Authorization
-from govprint.home.oauth_server import AUTHENTICATED_CLIENT, DEVICE_GRANT
+from govprint.home.oauth_server import (
+    AUTHENTICATED_CLIENT,
+    DEVICE_GRANT,
+    PRINT_CLIENT_GRANTS,
+    RELEASE_SCOPE,
+)
 from govprint.http_auth import basic_credentials
 from govprint.ipp.text import clean_text, device_id
 from govprint.partners.credentials import authenticate_partner
@@ -28,27 +34,60 @@ from govprint.sealing import digest
 
 _NAME_OCTETS = 127
 
-PartnerView = Callable[[HttpRequest, Partner], JsonResponse]
+View = Callable[[HttpRequest], JsonResponse]
 
 
 @require_safe
 def metadata(request: HttpRequest) -> JsonResponse:
-    """RFC 8414."""
-    return JsonResponse(
-        {
-            "issuer": settings.SERVICE_URL,
-            "device_authorization_endpoint": public_url(reverse("oauth-device-authorization")),
-            "token_endpoint": public_url(reverse("oauth-token")),
-            "grant_types_supported": [DEVICE_GRANT],
-            "response_types_supported": [],
-            "scopes_supported": ["release"],
-            "token_endpoint_auth_methods_supported": ["client_secret_basic", "client_secret_post"],
-        }
-    )
+    """RFC 8414, and RFC 8705 section 5."""
+    for_partners = {
+        "device_authorization_endpoint": reverse("oauth-device-authorization"),
+        "token_endpoint": reverse("oauth-token"),
+    }
+    methods = ["client_secret_basic", "client_secret_post", "none"]
+    described: dict[str, Any] = {
+        "issuer": settings.SERVICE_URL,
+        **{name: public_url(path) for name, path in for_partners.items()},
+        "authorization_endpoint": public_url(reverse("oauth-authorize")),
+        "registration_endpoint": public_url(reverse("oauth-register")),
+        "grant_types_supported": [DEVICE_GRANT, *PRINT_CLIENT_GRANTS],
+        "response_types_supported": ["code"],
+        "code_challenge_methods_supported": ["S256"],
+        "scopes_supported": [print_clients.SCOPE, RELEASE_SCOPE],
+        "token_endpoint_auth_methods_supported": methods,
+    }
+    if settings.MTLS_URL:
+        methods.append("self_signed_tls_client_auth")
+        aliases = {name: mtls_url(path) for name, path in for_partners.items()}
+        described["mtls_endpoint_aliases"] = aliases
+    return JsonResponse(described)
 
 
-def _for_partners(view: PartnerView) -> Callable[[HttpRequest], JsonResponse]:
-    """Check the form and the client, as RFC 6749 sections 2.3 and 3.2 ask."""
+@csrf_exempt
+@require_POST
+def register(request: HttpRequest) -> JsonResponse:
+    """RFC 7591, for programs on a person's own computer. It stores nothing about them."""
+    try:
+        uris = json.loads(request.body)["redirect_uris"]
+        is_local = uris and all(print_clients.is_loopback(uri) for uri in uris)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return _error("invalid_client_metadata", "Send JSON with a list of redirect_uris.")
+    if not is_local:
+        advice = "Use http://127.0.0.1, or ask an administrator to register the client."
+        return _error("invalid_redirect_uri", advice)
+    registered = {
+        "client_id": print_clients.loopback_client().client_id,
+        "redirect_uris": uris,
+        "grant_types": PRINT_CLIENT_GRANTS,
+        "response_types": ["code"],
+        "token_endpoint_auth_method": "none",
+        "scope": print_clients.SCOPE,
+    }
+    return _answer(registered, 201)
+
+
+def _takes_a_form(view: View) -> View:
+    """RFC 6749 section 3.2."""
 
     @csrf_exempt
     @require_POST
@@ -58,6 +97,16 @@ def _for_partners(view: PartnerView) -> Callable[[HttpRequest], JsonResponse]:
             return _invalid("Send the parameters as an application/x-www-form-urlencoded body.")
         if any(len(values) > 1 for _, values in request.POST.lists()):
             return _invalid("A parameter is repeated.")
+        if any("\0" in str(value) for value in request.POST.values()):
+            return _invalid("A parameter has a null character.")
+        return view(request)
+
+    return checked
+
+
+def _for_partners(view: Callable[[HttpRequest, Partner], JsonResponse]) -> View:
+    @wraps(view)
+    def checked(request: HttpRequest) -> JsonResponse:
         partner = _authenticated_partner(request)
         if partner is None:
             return _answer({"error": "invalid_client"}, 401)
@@ -71,6 +120,7 @@ def _for_partners(view: PartnerView) -> Callable[[HttpRequest], JsonResponse]:
     return checked
 
 
+@_takes_a_form
 @_for_partners
 def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse:
     try:
@@ -100,18 +150,26 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
     return _answer(answer, status)
 
 
-@_for_partners
-def token(request: HttpRequest, partner: Partner) -> JsonResponse:
+@_takes_a_form
+def token(request: HttpRequest) -> JsonResponse:
+    if request.POST.get("grant_type") in PRINT_CLIENT_GRANTS:
+        return _issue_token(request)
+    return _for_partners(_issue_token)(request)
+
+
+def _issue_token(request: HttpRequest, partner: Partner | None = None) -> JsonResponse:
     _, _, answer, status = get_oauthlib_core().create_token_response(request)
     return _answer(json.loads(answer), status)
 
 
 def _authenticated_partner(request: HttpRequest) -> Partner | None:
-    named = request.POST.get("client_id", "")
+    client_id, secret = request.POST.get("client_id", ""), request.POST.get("client_secret", "")
     if basic := basic_credentials(request.headers.get("Authorization", "")):
-        client_id, secret = map(unquote_plus, basic)
-        return authenticate_partner(client_id, secret) if named in ("", client_id) else None
-    return authenticate_partner(named, request.POST.get("client_secret", ""))
+        named, (client_id, secret) = client_id, map(unquote_plus, basic)
+        if named not in ("", client_id):
+            return None
+    fingerprint = client_fingerprint(getattr(request, "scope", {}))
+    return authenticate_partner(client_id, secret, fingerprint)
 
 
 def _name(request: HttpRequest, parameter: str) -> str:
@@ -119,7 +177,11 @@ def _name(request: HttpRequest, parameter: str) -> str:
 
 
 def _invalid(description: str) -> JsonResponse:
-    return _answer({"error": "invalid_request", "error_description": description}, 400)
+    return _error("invalid_request", description)
+
+
+def _error(code: str, description: str) -> JsonResponse:
+    return _answer({"error": code, "error_description": description}, 400)
 
 
 def _answer(body: dict[str, Any], status: int) -> JsonResponse:

@@ -1,10 +1,13 @@
 from datetime import datetime, timedelta
 
 from django.utils import timezone
-from oauth2_provider.models import AccessToken, DeviceGrant
+from oauth2_provider.models import DeviceGrant, clear_expired
 
-from govprint.home.models import Authorization
+from govprint.home.joining import join
+from govprint.home.models import Authorization, Joining
+from govprint.jobs import states
 from govprint.jobs.fetching import abandon_unless_taken
+from govprint.jobs.models import Job, Stage
 from govprint.work.durable import durable
 from govprint.work.upkeep import recurring
 
@@ -26,6 +29,17 @@ def close_authorization(authorization_id: int) -> datetime | None:
     return None
 
 
+@durable("join-release")
+def join_release(job_id: int) -> None:
+    join(Job.objects.get(pk=job_id))
+
+
+@states.on_reaching(Stage.HELD)
+def _join(job: Job) -> None:
+    if job.print_server_id and Joining.objects.filter(job=job).exists():
+        join_release.schedule(job.pk)
+
+
 @recurring("forget-authorizations", every=timedelta(hours=1))
 def forget_authorizations() -> None:
     cutoff = timezone.now() - KEEP_EXPIRED
@@ -34,4 +48,4 @@ def forget_authorizations() -> None:
         release__children__isnull=False, release__children__completed_at=None
     )
     DeviceGrant.objects.filter(expires__lt=cutoff).exclude(pk__in=unclosed.values("grant")).delete()
-    AccessToken.objects.filter(expires__lt=cutoff).delete()
+    clear_expired()

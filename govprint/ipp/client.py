@@ -50,6 +50,16 @@ def http_client(tls: ssl.SSLContext, credentials: tuple[str, str] | None = None)
     )
 
 
+def read_limited(response: httpx.Response, max_bytes: int = 64 * 1024) -> bytes:
+    """A small answer from a peer that is not trusted to end it."""
+    body, deadline = b"", time.monotonic() + ANSWER_SECONDS
+    for chunk in response.iter_raw():
+        body += chunk
+        if len(body) > max_bytes or time.monotonic() > deadline:
+            raise httpx.ReadError("the answer is too long or too slow")
+    return body
+
+
 class Client:
     """Talks to one IPP Printer. Raises IppError for a refusal, and TransportError for silence."""
 

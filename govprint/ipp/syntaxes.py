@@ -79,8 +79,8 @@ _NAMES_BY_TAG = {
     Tag.TEXT: """
         detailed-status-message document-state-message fetch-status-message job-state-message
         message notify-text output-device-job-state-message printer-device-id printer-info
-        printer-location printer-make-and-model printer-organization printer-state-message
-        status-message
+        printer-location printer-make-and-model printer-organization printer-organizational-unit
+        printer-state-message status-message
     """,
     Tag.URI: """
         access-oauth-uri document-job-uri document-printer-uri document-uuid job-printer-uri

@@ -1,6 +1,10 @@
 """The TLS profile of every connection, in or out."""
 
+import secrets
 import ssl
+import tempfile
+
+from cryptography.hazmat.primitives import serialization
 
 # TLS 1.3's suites are not set by this list; OpenSSL's are all AEAD with ephemeral keys.
 TLS12_CIPHERS = "ECDHE+AESGCM"
@@ -15,3 +19,16 @@ def restrict(context: ssl.SSLContext) -> ssl.SSLContext:
 def client_context(authorities: str = "") -> ssl.SSLContext:
     """Verifies the peer against these PEM certificates, or else against the system's."""
     return restrict(ssl.create_default_context(cadata=authorities or None))
+
+
+def present(context: ssl.SSLContext, certificate: str, key: str) -> None:
+    """Use a client certificate. OpenSSL reads only files, so the key goes there encrypted."""
+    password = secrets.token_hex().encode()
+    locked = serialization.load_pem_private_key(key.encode(), None).private_bytes(
+        serialization.Encoding.PEM,
+        serialization.PrivateFormat.PKCS8,
+        serialization.BestAvailableEncryption(password),
+    )
+    with tempfile.NamedTemporaryFile(buffering=0) as file:
+        file.write(certificate.encode() + b"\n" + locked)
+        context.load_cert_chain(file.name, password=password)

@@ -6,7 +6,8 @@ from http import HTTPStatus
 from django.db import transaction
 
 from govprint.jobs import states
-from govprint.jobs.models import Job, Stage
+from govprint.jobs.checking import counts_of
+from govprint.jobs.models import Document, Job, Stage
 from govprint.refusals import Refusal
 
 
@@ -28,3 +29,21 @@ def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
                 cancel(child, reason)
     elif job.fetched_at:
         states.move(job, Stage.CANCELING, reason=reason)
+
+
+@transaction.atomic
+def cancel_document(document: Document) -> None:
+    """Take one document out of a job that has not been released. The last takes the job too."""
+    job = document.job
+    states.lock(job)
+    if job.stage not in states.UNRELEASED or not states.withdraw_document(document):
+        problem = f"{document} is printing or has ended. Cancel the whole job instead."
+        raise Refusal("document_ended", problem, HTTPStatus.CONFLICT)
+    counts = counts_of(job.printable_documents, job.ticket)
+    is_counted = job.pages is not None
+    if job.stage != Stage.INCOMING and not job.printable_documents:
+        states.move(job, Stage.CANCELED)
+    elif is_counted and not counts["impressions"]:
+        states.move(job, Stage.CANCELED, message="No page of what is left was chosen.")
+    elif is_counted:
+        states.amend(job, "job-config-changed", **counts)

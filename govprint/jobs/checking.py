@@ -13,6 +13,7 @@ from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 from govprint.jobs import states, store
+from govprint.jobs.events import record_document_event
 from govprint.jobs.models import Document, Job, Stage
 from govprint.printers.models import Queue
 
@@ -26,12 +27,17 @@ def check(job: Job) -> None:
         for document in job.printable_documents:
             if document.pages is None:
                 _examine(document)
-        counts = counts_of(job.printable_documents, job.ticket)
-        _check_totals(counts)
+        _finish(job)
     except Unprintable as error:
         states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
-        return
-    if job.queue.kind != Queue.Kind.DIRECT:
+
+
+@transaction.atomic
+def _finish(job: Job) -> None:
+    states.lock(job)  # It may have been held, or have lost a document, meanwhile.
+    counts = counts_of(job.printable_documents, job.ticket)
+    _check_totals(counts)
+    if job.queue.kind != Queue.Kind.DIRECT or job.hold_requested:
         stage = Stage.HELD
     else:
         # A visitor's job has already passed the gate, at their home.
@@ -49,20 +55,22 @@ def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
     }
 
 
-def rewrite(document: Document, write: Callable[[Scratch], Contents]) -> None:
-    """Give a document the PDF that `write` makes, unless its job ends meanwhile."""
+def rewrite(document: Document, write: Callable[[Scratch], Contents], **fields: Any) -> None:
+    """Give a document the file that `write` makes, unless the document ends meanwhile."""
     with Scratch.create() as output, store.NewFile() as file:
         contents = write(output)
         file.fill(output.chunks())
         with transaction.atomic():
             states.lock(document.job)
-            if not document.job.has_ended:
-                Document.objects.filter(pk=document.pk).update(
+            if unended := Document.objects.filter(pk=document.pk, completed_at=None):
+                unended.update(
                     file=file.keep(),
                     pages=contents.pages,
                     color_page_numbers=sorted(contents.color_pages),
+                    **fields,
                 )
                 store.erase_unused([document.file_id])
+                record_document_event(document, "document-config-changed")
 
 
 def _examine(document: Document) -> None:

@@ -1,16 +1,12 @@
 """Makes the child job that carries one release of a held job to one printer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from django.conf import settings
 
-from govprint.documents import sandbox
-from govprint.documents.counting import Contents
-from govprint.documents.errors import Unprintable
-from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
-from govprint.jobs import states, store
-from govprint.jobs.checking import counts_of, limits, rewrite
+from govprint.jobs import states
+from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Document, Job, Stage
 from govprint.partners.models import Partner
 from govprint.printers.models import Printer
@@ -69,32 +65,6 @@ def create_child(parent: Job, ticket: Ticket, destination: Destination) -> Job:
     )
 
 
-def prepare(child: Job) -> None:
-    """Cut out the pages that were not chosen, so that they never leave the department."""
-    originals = _with_chosen_pages(child.parent, child.ticket) if child.parent else []
-    try:
-        for document, original in zip(child.documents.all(), originals, strict=True):
-            if document.file_id == original.file_id:  # Otherwise an earlier try has cut it.
-                _cut(document, child.ticket)
-    except Unprintable as error:
-        states.move(child, Stage.ABORTED, reason=error.reason, message=error.message)
-        return
-    ticket = replace(child.ticket, page_ranges=())
-    counts = counts_of(child.printable_documents, ticket)
-    states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
-
-
 def _with_chosen_pages(job: Job, ticket: Ticket) -> list[Document]:
     documents = job.printable_documents
     return [document for document in documents if ticket.chosen_pages(document.contents.pages)]
-
-
-def _cut(document: Document, ticket: Ticket) -> None:
-    def write(output: Scratch) -> Contents:
-        sandbox.select_pages(store.read(document), ticket, output, limits())
-        before = document.contents
-        chosen = ticket.chosen_pages(before.pages)
-        colored = (new for new, old in enumerate(chosen, start=1) if old in before.color_pages)
-        return Contents(len(chosen), frozenset(colored))
-
-    rewrite(document, write)

@@ -1,7 +1,6 @@
 """Sends queued jobs to a printer that we drive, in order, and follows each to its end."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -38,13 +37,18 @@ def send_queued_jobs(printer: Printer) -> bool:
     jobs = Job.objects.filter(queue__printer=printer, state__in=["pending", "processing"])
     for interrupted in jobs.filter(stage=Stage.SENDING):
         _recover(interrupted, driver)
-    while job := jobs.filter(stage=Stage.QUEUED).order_by("pk").first():
+    while job := next_in_line(printer):
         try:
             _send(job, driver)
         except PrinterUnavailable as error:
             _wait_or_give_up(jobs, str(error))
             return False
     return True
+
+
+def next_in_line(printer: Printer) -> Job | None:
+    waiting = Job.objects.filter(queue__printer=printer, state="pending", stage=Stage.QUEUED)
+    return waiting.filter(queue__is_paused=False).order_by("pk").first()
 
 
 def follow(job: Job, printer: Printer) -> None:
@@ -92,9 +96,8 @@ def _send(job: Job, driver: Driver) -> None:
 
 
 def _printout(job: Job, pdf: Scratch) -> Printout:
-    left_to_apply = replace(job.ticket, number_up=1, page_ranges=())
     payload = Payload(pdf.size, pdf.chunks())
-    return Printout(_reference(job), job.name, job.user_name, left_to_apply, payload)
+    return Printout(_reference(job), job.name, job.user_name, job.ticket.after_layout(), payload)
 
 
 def _reference(job: Job) -> str:

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from govprint.jobs import subscriptions
 from govprint.jobs.models import Document, Event, Job, Notification, Subscription
+from govprint.printers.models import Queue
 
 # RFC 3995 section 5.3.3.4: subscribing to the wider event also gets the narrower one.
 WIDER_EVENTS = {
@@ -49,14 +50,32 @@ def _record(
     _notify(event, _audience(job))
 
 
+def record_queue_event(queue: Queue, name: str) -> None:
+    event = Event.objects.create(
+        queue=queue,
+        name=name,
+        state=queue.state,
+        state_reasons=queue.state_reasons,
+        is_accepting=queue.is_accepting,
+    )
+    unfinished = Q(job=None) | Q(job__completed_at=None)
+    _notify(event, subscriptions.live().filter(unfinished, queue=queue))
+
+
+def catch_up(subscription: Subscription) -> None:
+    """Tell a subscription that was made along with its job of the job's first events."""
+    for event in Event.objects.filter(job=subscription.job_id).order_by("pk"):
+        _notify(event, Subscription.objects.filter(pk=subscription.pk))
+
+
 def _audience(job: Job) -> QuerySet[Subscription]:
-    """A partner hears of what was released to it, and a person of what they submitted."""
+    """A job is heard of by those who submitted it, or else by the proxy that is to fetch it."""
     listening = subscriptions.live().filter(Q(job=None) | Q(job=job), queue_id=job.queue_id)
-    if job.partner_id:
-        return listening.filter(partner_id=job.partner_id)
-    if job.owner_id and not job.parent_id:
-        return listening.filter(person_id=job.owner_id)
-    return listening.none()
+    if not job.is_submitted:
+        return listening.filter(partner=job.partner, person=None, print_server=None)
+    if job.print_server_id:
+        return listening.filter(print_server_id=job.print_server_id)
+    return listening.filter(person=job.owner)
 
 
 def _notify(event: Event, audience: QuerySet[Subscription]) -> None:

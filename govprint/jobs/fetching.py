@@ -68,7 +68,7 @@ def decline(job: Job, message: str) -> None:
 def abandon_unless_taken(job: Job, message: str) -> None:
     """End a job none of whose documents has left, and which therefore cannot have printed."""
     states.lock(job)
-    if not job.documents.exclude(fetched_at=None).exists():
+    if not _was_taken(job):
         states.move(job, Stage.ABORTED, message=message)
 
 
@@ -88,6 +88,8 @@ def report_on_job(job: Job, report: Report) -> None:
     stage = _STAGES[report.state] if report.state else job.stage
     if stage == Stage.ABORTED and report.outcome_unknown:
         stage = Stage.UNKNOWN
+    elif stage == Stage.COMPLETED and not job.impressions_completed and not _was_taken(job):
+        stage = Stage.ABORTED  # ippproxy says "completed" even when its fetch failed.
     if stage != job.stage:
         at_device = stage == Stage.CANCELED and not job.cancel_requested
         states.move(
@@ -114,6 +116,10 @@ def report_on_document(document: Document, report: Report) -> None:
     if report.state and report.state.keyword != document.state:
         ended_at = report.completed_at if report.state.is_final else None
         states.move_document(document, report.state, completed_at=ended_at)
+
+
+def _was_taken(job: Job) -> bool:
+    return job.documents.exclude(fetched_at=None).exists()
 
 
 def _said(**fields: Any) -> dict[str, Any]:

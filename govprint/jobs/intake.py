@@ -1,6 +1,7 @@
 """How a job and its documents come in."""
 
 from http import HTTPStatus
+from typing import Any
 
 from django.db import transaction
 
@@ -18,17 +19,22 @@ UNTITLED = "Untitled"
 UNKNOWN_FORMAT = "application/octet-stream"
 
 
-def open_job(
-    queue: Queue, owner: Person | None, name: str, ticket: Ticket, user_name: str = ""
-) -> Job:
+def check_accepting(queue: Queue) -> None:
+    if not queue.is_accepting:
+        problem = f"{queue} is not taking new jobs at the moment. Try again later."
+        raise Refusal("not_accepting_jobs", problem, HTTPStatus.CONFLICT)
+
+
+def open_job(queue: Queue, owner: Person | None, name: str, ticket: Ticket, **fields: Any) -> Job:
     """A job that awaits its documents."""
     job = Job(
         queue=queue,
         owner=owner,
-        user_name=owner.upn if owner else clean_text(user_name),
         name=clean_text(name) or UNTITLED,
         ticket_json=ticket.to_json(),
+        **fields,
     )
+    job.user_name = owner.upn if owner else clean_text(job.user_name)
     return states.begin(job, Stage.INCOMING)
 
 
@@ -69,6 +75,7 @@ def close_job(job: Job) -> None:
 @transaction.atomic
 def submit(queue: Queue, owner: Person, name: str, ticket: Ticket, file: NewFile) -> Job:
     """A whole job of one document."""
+    check_accepting(queue)
     job = open_job(queue, owner, name, ticket)
     add_document(job, file, name)
     close_job(job)

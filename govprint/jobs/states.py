@@ -22,6 +22,7 @@ class Row(NamedTuple):
 
 _DROPPED = (Stage.CANCELED, Stage.ABORTED)
 ENDED = (*_DROPPED, Stage.COMPLETED, Stage.UNKNOWN)
+UNRELEASED = (Stage.INCOMING, Stage.CHECKING, Stage.HELD, Stage.READY)
 AT_PRINTER = (Stage.PRINTING, Stage.STOPPED, Stage.CANCELING)
 
 TABLE = {
@@ -35,11 +36,11 @@ TABLE = {
     ),
     Stage.READY: Row(JobState.PENDING, "job-queued", (Stage.HELD, Stage.RELEASED, *_DROPPED)),
     Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, *ENDED)),
-    # On its way to an IPP Proxy.
+    # On its way to a partner, or to the IPP Proxy beside a printer.
     Stage.PREPARING: Row(JobState.PENDING, "job-transforming", (Stage.FETCHABLE, *_DROPPED)),
     Stage.FETCHABLE: Row(JobState.PROCESSING_STOPPED, "job-fetchable", (Stage.PRINTING, *_DROPPED)),
-    # On its way to a printer that we drive.
-    Stage.QUEUED: Row(JobState.PENDING, "job-queued", (Stage.SENDING, *_DROPPED)),
+    # On its way to one of our printers.
+    Stage.QUEUED: Row(JobState.PENDING, "job-queued", (Stage.SENDING, Stage.FETCHABLE, *_DROPPED)),
     Stage.SENDING: Row(JobState.PROCESSING, "job-outgoing", (Stage.QUEUED, Stage.PRINTING, *ENDED)),
     # At either. CANCELING looks final, so that a proxy stops, but it still awaits the counts.
     Stage.PRINTING: Row(
@@ -137,16 +138,37 @@ def move_document(document: Document, state: JobState, **fields: Any) -> bool:
     return True
 
 
+@transaction.atomic
+def withdraw_document(document: Document) -> bool:
+    file_id = document.file_id
+    withdrawn = move_document(document, JobState.CANCELED, is_withdrawn=True, file=None)
+    store.erase_unused([file_id])
+    return withdrawn
+
+
 def lock(job: Job) -> None:
     """Reload a job and hold it until the transaction ends."""
     job.refresh_from_db(from_queryset=Job.objects.select_for_update())
 
 
+def set_hold(job: Job, held: bool) -> None:
+    """Record job-hold-until on a locked job that has not been released."""
+    job.hold_requested = held
+    fields = _state_fields(job, Stage(job.stage), "", job.state_message)
+    changed = job.state != fields["state"]
+    amend(job, "job-config-changed", hold_requested=held, **fields)
+    if changed:
+        record_job_event(job, "job-state-changed")
+
+
 def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str, Any]:
     state, reasons = TABLE[stage].state, [reason or TABLE[stage].reason]
-    if stage in (Stage.INCOMING, Stage.CHECKING) and job.queue.kind != Queue.Kind.DIRECT:
+    arriving = stage in (Stage.INCOMING, Stage.CHECKING)
+    if arriving and job.queue.kind != Queue.Kind.DIRECT:
         # CUPS keeps the laptop's queue busy until it sees the job held.
         state, reasons = JobState.PENDING_HELD, [*reasons, TABLE[Stage.HELD].reason]
+    if job.hold_requested and (arriving or stage == Stage.HELD):
+        state, reasons = JobState.PENDING_HELD, [*reasons, "job-hold-until-specified"]
     fields: dict[str, Any] = {
         "stage": stage,
         "state": state.keyword,

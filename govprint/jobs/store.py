@@ -67,9 +67,12 @@ class NewFile:
             raise TooLarge
         self._file.write(self._encryptor.update(chunk))
 
-    def fill(self, chunks: Iterable[bytes]) -> None:
+    def write_all(self, chunks: Iterable[bytes]) -> None:
         for chunk in chunks:
             self.write(chunk)
+
+    def fill(self, chunks: Iterable[bytes]) -> None:
+        self.write_all(chunks)
         self.finish()
 
     def finish(self) -> None:

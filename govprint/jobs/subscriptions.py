@@ -37,4 +37,5 @@ def grant_lease(subscription: Subscription, seconds: int | None) -> None:
 def forget_expired() -> None:
     now = timezone.now()
     Subscription.objects.filter(expires_at__lt=now).delete()
+    Subscription.objects.filter(job__completed_at__lt=now - EVENT_LIFE).delete()
     Notification.objects.filter(event__happened_at__lt=now - EVENT_LIFE).delete()

@@ -1,41 +1,68 @@
-"""A partner's identity here: an OAuth client's id and secret."""
+"""How a partner proves who it is: a client secret, a registered certificate, or both."""
 
 import secrets
 
-from django.contrib.auth.hashers import check_password
+from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 from oauth2_provider.models import Application
 
-from govprint.partners.models import Partner
-from govprint.sealing import new_secret
+from govprint.certificates import new_client_certificate
+from govprint.partners.models import OwnCertificate, Partner, PartnerCertificate
+
+
+def new_client_id() -> str:
+    return secrets.token_hex(16)
 
 
 @transaction.atomic
 def register_partner(partner: Partner, client_id: str = "", client_secret: str = "") -> str:
     """Save a new partner. Returns its client secret, which cannot be read back later."""
-    secret = client_secret or new_secret()
     partner.application = Application.objects.create(
         name=partner.slug,
-        client_id=client_id or secrets.token_hex(16),
-        client_secret=secret,
+        client_id=client_id or new_client_id(),
+        # We check secrets ourselves, because the toolkit cannot keep two during a rotation.
+        client_secret="",
+        hash_client_secret=False,
         client_type=Application.CLIENT_CONFIDENTIAL,
         authorization_grant_type=Application.GRANT_DEVICE_CODE,
     )
-    partner.save()
-    return secret
+    return partner.rotate_secret(client_secret)
 
 
-def replace_secret(partner: Partner) -> str:
-    secret = partner.application.client_secret = new_secret()
-    partner.application.save()
-    return secret
-
-
-def authenticate_partner(client_id: str, secret: str) -> Partner | None:
-    if not client_id.isprintable():
+def authenticate_partner(client_id: str, secret: str, fingerprint: str = "") -> Partner | None:
+    """Whatever is given must be right, and must all belong to the same partner."""
+    if not client_id.isprintable() or not (fingerprint or (client_id and secret)):
         return None
     partners = Partner.objects.select_related("application").filter(is_active=True)
-    partner = partners.filter(application__client_id=client_id).first()
-    return (
-        partner if partner and check_password(secret, partner.application.client_secret) else None
-    )
+    if client_id:
+        partner = partners.filter(application__client_id=client_id).first()
+    else:
+        partner = partners.filter(certificates__fingerprint=fingerprint).first()
+    if partner is None or (secret and not partner.accepts_secret(secret)):
+        return None
+    return partner if may_connect(partner, fingerprint) else None
+
+
+def may_connect(partner: Partner, fingerprint: str) -> bool:
+    """Whether a connection with this certificate, or with none, can be the partner's."""
+    if not fingerprint:
+        return not partner.requires_certificate
+    return live_certificates().filter(partner=partner, fingerprint=fingerprint).exists()
+
+
+def live_certificates() -> QuerySet[PartnerCertificate]:
+    return PartnerCertificate.objects.filter(expires_at__gt=timezone.now())
+
+
+def make_own_certificate() -> OwnCertificate:
+    certificate = OwnCertificate()
+    certificate.pem, certificate.key = new_client_certificate(settings.SERVICE_HOST)
+    certificate.save()
+    return certificate
+
+
+def newest_own_certificate() -> OwnCertificate:
+    live = OwnCertificate.objects.filter(expires_at__gt=timezone.now())
+    return live.order_by("-pk").first() or make_own_certificate()

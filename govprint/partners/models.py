@@ -1,14 +1,22 @@
+import ssl
+from typing import Any
+
 from django.db import models
+from django.utils import timezone
 from oauth2_provider.models import Application
 
 from govprint.addresses import ipps_uri
+from govprint.certificates import fingerprint, first_certificate
+from govprint.ipp.tls import client_context, present
+from govprint.rotating_secret import RotatingSecret
 from govprint.sealing import seal, unseal
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
 
 _HOME_SECRET = "home client secret"
+_CERTIFICATE_KEY = "client certificate key"
 
 
-class Department(models.Model):
+class Named(models.Model):
     name = models.CharField(max_length=127, help_text="As people will see it.")
     slug = models.SlugField("short name", unique=True, help_text="As programs will see it.")
     is_active = models.BooleanField("active", default=True)
@@ -21,15 +29,64 @@ class Department(models.Model):
         return self.name
 
 
-class Partner(Department):
+class Certificate(models.Model):
+    pem = models.TextField("certificate", validators=[validate_certificates], help_text="In PEM.")
+    fingerprint = models.CharField(
+        "SHA-256 fingerprint", max_length=64, unique=True, editable=False
+    )
+    expires_at = models.DateTimeField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.fingerprint[:16]}, until {self.expires_at:%-d %B %Y}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        certificate = first_certificate(self.pem)
+        self.fingerprint, self.expires_at = (
+            fingerprint(certificate),
+            certificate.not_valid_after_utc,
+        )
+        super().save(*args, **kwargs)
+
+
+class Partner(Named, RotatingSecret):
     """Another department's Guest Service, at whose printers our people may print."""
 
     application = models.OneToOneField(
         Application, models.PROTECT, editable=False, related_name="partner"
     )
+    requires_certificate = models.BooleanField(
+        default=False, help_text="Its secret and its tokens then work only with its certificate."
+    )
 
 
-class Home(Department):
+class PartnerCertificate(Certificate):
+    """A TLS client certificate that stands for a partner. It may have several at once."""
+
+    partner = models.ForeignKey(Partner, models.CASCADE, related_name="certificates")
+
+
+class OwnCertificate(Certificate):
+    """A TLS client certificate that we present to homes."""
+
+    sealed_key = models.TextField(editable=False)
+
+    class Meta:
+        verbose_name = "certificate of ours"
+        verbose_name_plural = "certificates of ours"
+
+    @property
+    def key(self) -> str:
+        return unseal(self.sealed_key, _CERTIFICATE_KEY)
+
+    @key.setter
+    def key(self, pem: str) -> None:
+        self.sealed_key = seal(pem, _CERTIFICATE_KEY)
+
+
+class Home(Named):
     """Another department's Home Service, whose people may print at our printers."""
 
     url = models.CharField(
@@ -43,10 +100,18 @@ class Home(Department):
         max_length=255,
         blank=True,
         validators=[validate_ipps_uri],
-        help_text="Leave empty for /ipp/int_print at the URL above.",
+        help_text="Leave empty for /ipp/int_print at the URL above. For mutual TLS, give the "
+        "address at which it asks for a certificate.",
     )
     client_id = models.CharField("client ID", max_length=255, help_text="That it gave to us.")
-    sealed_secret = models.TextField(editable=False)
+    sealed_secret = models.TextField(blank=True, editable=False)
+    certificate = models.ForeignKey(
+        OwnCertificate,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        help_text="For mutual TLS. Choose one only once that department has registered it.",
+    )
     ca_certificates = models.TextField(
         "certificate authority",
         blank=True,
@@ -60,8 +125,39 @@ class Home(Department):
 
     @property
     def client_secret(self) -> str:
-        return unseal(self.sealed_secret, _HOME_SECRET)
+        return self.sealed_secret and unseal(self.sealed_secret, _HOME_SECRET)
 
     @client_secret.setter
     def client_secret(self, secret: str) -> None:
-        self.sealed_secret = seal(secret, _HOME_SECRET)
+        self.sealed_secret = secret and seal(secret, _HOME_SECRET)
+
+    def tls_context(self) -> ssl.SSLContext:
+        context = client_context(self.ca_certificates)
+        if self.certificate:
+            present(context, self.certificate.pem, self.certificate.key)
+        return context
+
+
+class PrintServer(Named, RotatingSecret):
+    """A print server of our own department, trusted to say whose job it is sending."""
+
+
+class Invitation(models.Model):
+    """An offer to pair, which one other department may accept, once."""
+
+    name = models.CharField("department", max_length=127, help_text="As our people will see it.")
+    slug = models.SlugField("short name", help_text="An existing one is paired afresh.")
+    secret_digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    expires_at = models.DateTimeField(editable=False)
+    accepted_at = models.DateTimeField(null=True, editable=False)
+
+    def __str__(self) -> str:
+        return f"Invitation for {self.name}"
+
+
+class PrintClient(Application):
+    """A program through which people print with an OAuth token."""
+
+    class Meta:
+        proxy = True

@@ -1,10 +1,12 @@
-"""Issues and recognises print passwords and API keys."""
+"""Issues and recognises print passwords, API keys and secret queue URLs."""
 
 import secrets
 
+from govprint.addresses import public_url
 from govprint.people.models import Key, Person
 from govprint.sealing import digest, new_secret
 
+QUEUE_URL_PREFIX = "/ipp/personal/"
 _TYPEABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -15,9 +17,19 @@ def issue_key(person: Person, kind: Key.Kind, name: str) -> str:
     return secret
 
 
+def live_key(secret: str, kind: Key.Kind) -> Key | None:
+    keys = Key.objects.filter(digest=digest(secret), kind=kind, person__is_active=True)
+    return keys.select_related("person").first()
+
+
 def holder_of(secret: str, kind: Key.Kind) -> Person | None:
-    holders = Person.objects.filter(keys__digest=digest(secret), keys__kind=kind, is_active=True)
-    return holders.first()
+    key = live_key(secret, kind)
+    return key.person if key else None
+
+
+def queue_url(secret: str) -> str:
+    """As https, which is what Windows asks for. The same address works as ipps."""
+    return public_url(QUEUE_URL_PREFIX + secret)
 
 
 def _print_password() -> str:

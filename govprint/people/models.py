@@ -66,6 +66,7 @@ class Key(models.Model):
     class Kind(models.TextChoices):
         PRINT_PASSWORD = "print-password", "Print password"
         API_KEY = "api-key", "API key"
+        QUEUE_URL = "queue-url", "Secret printer address"
 
     person = models.ForeignKey(Person, models.CASCADE, related_name="keys")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from govprint.admin_support import show_once
+from govprint.admin_support import RotatingSecretAdmin, show_once
 from govprint.documents.media import LABELS
 from govprint.documents.ticket import FINISHINGS
 from govprint.printers.discovery import presented_certificate, read_capabilities
@@ -48,14 +48,14 @@ class PrinterForm(forms.ModelForm[Printer]):
 
 
 @admin.register(Printer)
-class PrinterAdmin(admin.ModelAdmin[Printer]):
+class PrinterAdmin(RotatingSecretAdmin):
     form = PrinterForm
     list_display = ("name", "location", "driver", "color", "duplex", "is_active")
     list_filter = ("is_active", "driver")
     search_fields = ("name", "slug", "location")
     prepopulated_fields = {"slug": ("name",)}
     readonly_fields = ("queue_uri",)
-    actions = ("make_panel_link",)
+    actions = ("make_panel_link", "make_new_secret", "end_previous_secret")
     fieldsets = (
         (None, {"fields": ("name", "slug", "location", "is_active", "queue_uri")}),
         ("Connection", {"fields": ("driver", "uri", "pin_certificate", "certificate")}),
@@ -67,6 +67,12 @@ class PrinterAdmin(admin.ModelAdmin[Printer]):
             },
         ),
     )
+
+    def save_model(self, request: HttpRequest, obj: Printer, form: Any, change: bool) -> None:
+        obj.save()
+        if obj.has_proxy and not obj.secret_digest:
+            label = f"Its proxy signs in at {direct_queue(obj).uri} as {obj.slug}, with the secret"
+            show_once(request, label, obj.rotate_secret())
 
     @admin.display(description="direct queue")
     def queue_uri(self, printer: Printer) -> str:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from govprint.addresses import ipps_uri, public_url
 from govprint.documents.fitting import Capabilities
 from govprint.documents.media import A4
+from govprint.rotating_secret import RotatingSecret
 from govprint.validators import validate_certificates, validate_printer_uri
 
 
@@ -16,11 +17,12 @@ def only_a4() -> list[str]:
     return [A4]
 
 
-class Printer(models.Model):
-    """A device that makes paper."""
+class Printer(RotatingSecret):
+    """A device that makes paper. Its secret is for an IPP Proxy beside it, if it has one."""
 
     class Driver(models.TextChoices):
         IPP = "ipp", "A network printer, over IPP"
+        PROXY = "proxy", "A printer that we cannot reach, with an IPP Proxy beside it"
         FOLDER = "folder", "A folder that receives PDFs"
 
     name = models.CharField(max_length=127, help_text="As people will see it.")
@@ -46,6 +48,8 @@ class Printer(models.Model):
     duplex = models.BooleanField("two-sided", default=False)
     media = models.JSONField("paper", default=only_a4)
     finishings = models.JSONField(default=list, blank=True)
+    device_state = models.CharField(max_length=16, blank=True, editable=False)
+    device_state_reasons = models.JSONField(default=list, editable=False)
     panel_key_digest = models.CharField(max_length=64, blank=True, db_index=True, editable=False)
 
     class Meta:
@@ -61,6 +65,10 @@ class Printer(models.Model):
     @property
     def capabilities(self) -> Capabilities:
         return Capabilities(self.color, self.duplex, tuple(self.media), tuple(self.finishings))
+
+    @property
+    def has_proxy(self) -> bool:
+        return self.driver == self.Driver.PROXY
 
     @property
     def folder(self) -> Path:
@@ -82,7 +90,15 @@ class Queue(models.Model):
     kind = models.CharField(max_length=16, choices=Kind)
     printer = models.OneToOneField(Printer, models.CASCADE, null=True)
     uuid = models.UUIDField(default=uuid.uuid4, editable=False)
-    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    is_paused = models.BooleanField(default=False)
+    is_accepting = models.BooleanField(default=True)
+    state = models.CharField(max_length=16, default="idle")
+    state_reasons = models.JSONField(default=list)
+    state_changed_at = models.DateTimeField(default=timezone.now)
+    config_changed_at = models.DateTimeField(default=timezone.now)
+    identify_message = models.CharField(max_length=127, blank=True)
+    identify_until = models.DateTimeField(null=True)
+    identify_awaits_proxy = models.BooleanField(default=False)
 
     class Meta:
         constraints = [
@@ -103,6 +119,10 @@ class Queue(models.Model):
         if self.printer:
             return self.DIRECT_PREFIX + self.printer.slug
         return self.PATHS[self.Kind(self.kind)]
+
+    @property
+    def is_identifying(self) -> bool:
+        return self.identify_until is not None and self.identify_until > timezone.now()
 
     @property
     def uri(self) -> str:

@@ -11,14 +11,15 @@ from govprint.accounting.quota import check_quota
 from govprint.documents.fitting import Fit, fit
 from govprint.jobs import states
 from govprint.jobs.children import Destination, PartnerPrinter, create_child
+from govprint.jobs.intake import check_accepting
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
 from govprint.policy.effective import Policy, policy_for
 from govprint.printers.models import Printer
+from govprint.printers.queues import direct_queue, infrastructure_queue
 from govprint.refusals import Refusal
 from govprint.releases.models import Release
 
-RELEASABLE = (Stage.HELD, Stage.READY)
 CHECK_PATIENCE_SECONDS = 10
 
 
@@ -33,18 +34,26 @@ class GuestPrintingNotAllowed(Refusal):
 
 
 @transaction.atomic
-def release(person: Person, job_ids: Collection[int], destination: Destination) -> Release:
+def release(
+    person: Person,
+    job_ids: Collection[int],
+    destination: Destination,
+    *,
+    joining: Release | None = None,
+    stage: Stage = Stage.HELD,
+) -> Release:
     """Check rights, policy and quota, reserve the quota, and start the jobs. All or nothing."""
     # Locking the person makes their releases take turns, so that none overspends.
     if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
         raise Refusal("account_closed", "Your account is closed.", HTTPStatus.FORBIDDEN)
     policy = policy_for(person)
     check_destination(policy, destination)
-    jobs = _releasable_jobs(person, job_ids)
+    jobs = _releasable_jobs(person, job_ids, stage)
+    _check_queues(jobs, destination)
     tickets = {job: ticket_at(job, policy, destination).ticket for job in jobs}
     check_quota(person, sum(job.usage_with(ticket).impressions for job, ticket in tickets.items()))
 
-    record = Release.objects.create(
+    record = joining or Release.objects.create(
         person=person,
         printer=destination if isinstance(destination, Printer) else None,
         partner=destination.partner if isinstance(destination, PartnerPrinter) else None,
@@ -88,7 +97,17 @@ def wait_until_checked(person: Person, job_ids: Collection[int]) -> None:
         time.sleep(0.05)
 
 
-def _releasable_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
+def _check_queues(jobs: list[Job], destination: Destination) -> None:
+    """A paused printer keeps jobs until it resumes. A paused shared queue lets none through."""
+    to = direct_queue(destination) if isinstance(destination, Printer) else infrastructure_queue()
+    if any(job.queue_id != to.pk for job in jobs):
+        check_accepting(to)
+    if any(queue.is_paused and not queue.printer_id for queue in (to, *(j.queue for j in jobs))):
+        problem = "An administrator has paused printing. Your documents are safe. Try again later."
+        raise Refusal("queue_paused", problem, HTTPStatus.CONFLICT)
+
+
+def _releasable_jobs(person: Person, job_ids: Collection[int], stage: Stage) -> list[Job]:
     if not job_ids:
         raise Refusal("no_jobs", "Tick at least one document to print.")
     jobs = (
@@ -100,7 +119,7 @@ def _releasable_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
         if job.stage in (Stage.INCOMING, Stage.CHECKING):
             problem = f"“{job.name}” is still being checked. Try again in a moment."
             raise Refusal("job_not_ready", problem, HTTPStatus.CONFLICT)
-        if job.stage not in RELEASABLE:
+        if job.stage != stage:
             problem = f"“{job.name}” is no longer waiting ({job.get_stage_display().lower()})."
             raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
     return list(jobs)

@@ -1,25 +1,31 @@
+from datetime import datetime
+
 from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
 from govprint.releases.settlement import settle
-from govprint.work.durable import durable
+from govprint.work.durable import after, durable
 
+PAUSED_POLL_SECONDS = 2
 _HOLD_REASONS = {"quota_exceeded": "account-limit-reached", "account_closed": "account-closed"}
 
 
 @durable("print-direct")
-def print_direct(job_id: int) -> None:
+def print_direct(job_id: int) -> datetime | None:
     """A job sent to one printer's queue releases itself, or is held with the reason why not."""
     job = Job.objects.get(pk=job_id)
     if job.stage == Stage.READY and job.owner and job.queue.printer:
+        if job.queue.is_paused:
+            return after(PAUSED_POLL_SECONDS)
         try:
-            release(job.owner, [job.pk], job.queue.printer)
+            release(job.owner, [job.pk], job.queue.printer, stage=Stage.READY)
         except Refusal as refusal:
             reason = _HOLD_REASONS.get(refusal.code, "")
             states.move(
                 job, Stage.HELD, reason=reason, message=refusal.message, only_from=[Stage.READY]
             )
+    return None
 
 
 @durable("settle-job")

@@ -5,6 +5,7 @@ import warnings
 from govprint.asgi_messages import Receive, Scope, Send
 from govprint.server.pages import Pages
 from ipp_endpoint.application import Application as IppApplication
+from ipp_endpoint.application import has_ipp
 
 # WhiteNoise's files are small, so it does not matter that Django reads each in one go.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
@@ -18,5 +19,6 @@ class Application:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             raise ValueError(f"govprint does not serve ASGI {scope['type']} connections.")
-        is_ipp = scope["method"] == "POST" and scope["path"].startswith("/ipp/")
+        # CUPS's tools post some operations to /admin or /, whichever queue they are about.
+        is_ipp = scope["method"] == "POST" and (scope["path"].startswith("/ipp/") or has_ipp(scope))
         await (self.ipp if is_ipp else self._pages)(scope, receive, send)

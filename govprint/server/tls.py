@@ -1,20 +1,25 @@
-"""The server's side of TLS."""
+"""The server's side of TLS. Certificates can change while it runs."""
 
+import logging
 import ssl
+from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db import DatabaseError
 
+from govprint.certificates import LOOPBACK_NAMES
+from govprint.connections import borrowed_connection
 from govprint.ipp.tls import restrict
-from govprint.server.certificates import LOOPBACK_NAMES, Authority
+from govprint.own_authority import own_authority
+from govprint.partners.credentials import live_certificates
 
-
-def own_authority() -> Authority:
-    return Authority(settings.DATA_DIR / "tls", f"govprint authority of {settings.SERVICE_SLUG}")
+logger = logging.getLogger(__name__)
 
 
 def certificate_files() -> tuple[str, str]:
-    """The certificate and key that were configured, or else ones that we issue."""
+    """The certificate and key that were configured, or else ones that we issue and renew."""
     if settings.TLS_CERTIFICATE_FILE:
         return settings.TLS_CERTIFICATE_FILE, settings.TLS_KEY_FILE
     path = settings.DATA_DIR / "tls" / "server.pem"
@@ -34,3 +39,38 @@ def server_context() -> ssl.SSLContext:
             "GOVPRINT_TLS_CERTIFICATE_FILE and GOVPRINT_TLS_KEY_FILE."
         ) from None
     return context
+
+
+class LiveContext:
+    """A listener keeps its first context, so each handshake is handed on to the newest."""
+
+    def __init__(self, *, asks_for_certificate: bool) -> None:
+        self._asks_for_certificate = asks_for_certificate
+        self._sources: object = None
+        self.first = self._newest = self._build([])
+        self.first.sni_callback = self._hand_on
+
+    def refresh(self) -> None:
+        try:
+            with borrowed_connection():
+                registered = live_certificates().order_by("pk").values_list("pem", flat=True)
+                trusted = list(registered) if self._asks_for_certificate else []
+            sources = [Path(name).read_bytes() for name in certificate_files()], trusted
+            if sources != self._sources:
+                self._sources = sources
+                self._newest = self._build(trusted)
+        except (DatabaseError, ImproperlyConfigured, OSError) as error:
+            logger.warning("Keeping the TLS certificates that are already loaded: %s", error)
+
+    def _build(self, trusted: list[str]) -> ssl.SSLContext:
+        context = server_context()
+        if self._asks_for_certificate:
+            context.verify_mode = ssl.CERT_OPTIONAL
+            # A registered certificate is trusted for itself, whoever signed it.
+            context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+            for pem in trusted:
+                context.load_verify_locations(cadata=pem)
+        return context
+
+    def _hand_on(self, connection: Any, server_name: str | None, first: object) -> None:
+        connection.context = self._newest

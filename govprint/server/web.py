@@ -1,31 +1,58 @@
-"""The web process: pages, the API, OAuth and IPP, on one TLS listener."""
+"""The web process: pages, the API, OAuth and IPP, over TLS."""
 
 import asyncio
 import socket
+import ssl
+from typing import Any
 
 import uvicorn
 from django.conf import settings
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from govprint.addresses import public_port
+from govprint.addresses import port_of
 from govprint.server.application import Application
-from govprint.server.tls import server_context
+from govprint.server.listeners import listen
+from govprint.server.tls import LiveContext
 
 DRAIN_SECONDS = 5
+CERTIFICATE_CHECK_SECONDS = 2
 # Longer than a client's own idle limit, so that we never close what it is about to use.
 KEEP_ALIVE_SECONDS = 75
 
 
 def listen_address() -> str:
-    return settings.LISTEN or f"localhost:{public_port()}"
+    return settings.LISTEN or f"localhost:{port_of(settings.SERVICE_URL)}"
+
+
+def mtls_listen_address() -> str:
+    """Certificates are asked for on a port of their own, or browsers would prompt for one."""
+    if not settings.MTLS_URL:
+        return ""
+    host = listen_address().rpartition(":")[0]
+    return settings.MTLS_LISTEN or f"{host}:{port_of(settings.MTLS_URL)}"
+
+
+class CertificateProtocol(HttpToolsProtocol):
+    """Passes the client's certificate to the application, which uvicorn does not."""
+
+    def on_message_begin(self) -> None:
+        super().on_message_begin()
+        if presented := self.transport.get_extra_info("ssl_object").getpeercert(binary_form=True):
+            chain: Any = [ssl.DER_cert_to_PEM_cert(presented)]
+            self.scope["extensions"] = {"tls": {"client_cert_chain": chain}}
 
 
 class WebServer(uvicorn.Server):
     def __init__(self) -> None:
         self._application = Application()
+        self._tls = LiveContext(asks_for_certificate=False)
+        self._mutual_tls = LiveContext(asks_for_certificate=True)
+        self._sockets = listen(listen_address())
+        self._mutual_sockets = listen(address) if (address := mtls_listen_address()) else []
         super().__init__(
             uvicorn.Config(
                 self._application,
-                ssl_context_factory=lambda config, default: server_context(),
+                ssl_context_factory=lambda config, default: self._tls.first,
                 loop="uvloop",
                 http="httptools",
                 ws="none",
@@ -39,11 +66,36 @@ class WebServer(uvicorn.Server):
             )
         )
 
+    def refresh_certificates(self) -> None:
+        self._tls.refresh()
+        if self._mutual_sockets:
+            self._mutual_tls.refresh()
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        loop = asyncio.get_running_loop()
+        await asyncio.to_thread(self.refresh_certificates)
+        await super().startup(self._sockets)
+        for listener in self._mutual_sockets:
+            self.servers.append(
+                await loop.create_server(
+                    lambda: CertificateProtocol(self.config, self.server_state, {}),
+                    sock=listener,
+                    ssl=self._mutual_tls.first,
+                )
+            )
+        self._refreshing = asyncio.create_task(self._keep_certificates_fresh())
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._refreshing.cancel()
         self._application.ipp.waiters.close()
         dropping = asyncio.create_task(self._drop_finished_connections())
-        await super().shutdown(sockets)
+        await super().shutdown(self._sockets)
         dropping.cancel()
+
+    async def _keep_certificates_fresh(self) -> None:
+        while True:
+            await asyncio.sleep(CERTIFICATE_CHECK_SECONDS)
+            await asyncio.to_thread(self.refresh_certificates)
 
     async def _drop_finished_connections(self) -> None:
         """An idle client never answers TLS's goodbye, and would hold up the stop."""

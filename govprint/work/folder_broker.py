@@ -36,6 +36,6 @@ class Channel(filesystem.Channel):
 class Transport(filesystem.Transport):
     Channel = Channel
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
         # Celery notices that it should stop only between calls, and asks for 2 seconds each.
         super().drain_events(connection, min(timeout or _TURN_SECONDS, _TURN_SECONDS))

@@ -33,34 +33,44 @@ _DOCUMENT_REASONS = {
 }
 
 
-def job_group(job: Job, requested: Collection[str] = ("all",)) -> Group:
-    sections = {"job-description": _job_status(job), "job-template": ticket_attributes(job.ticket)}
+def job_group(job: Job, queue_uri: str, requested: Collection[str] = ("all",)) -> Group:
+    sections = {
+        "job-description": _job_status(job, queue_uri),
+        "job-template": {
+            **_template(job),
+            "job-hold-until": "indefinite" if job.hold_requested else "no-hold",
+        },
+    }
     return select(GroupTag.JOB, requested, sections)
 
 
-def document_group(document: Document, requested: Collection[str] = ("all",)) -> Group:
+def document_group(
+    document: Document, queue_uri: str, requested: Collection[str] = ("all",)
+) -> Group:
     sections = {
-        "document-description": _document_status(document),
-        "document-template": ticket_attributes(document.job.ticket),
+        "document-description": _document_status(document, queue_uri),
+        "document-template": _template(document.job),
     }
     return select(GroupTag.DOCUMENT, requested, sections)
-
-
-def job_uri(job: Job) -> str:
-    return f"{job.queue.uri}/{job.pk}"
 
 
 def document_reason(state: str) -> str:
     return _DOCUMENT_REASONS[state]
 
 
-def _job_status(job: Job) -> Plain:
+def _template(job: Job) -> Plain:
+    """Only owners see what we apply ourselves, or a proxy would apply it a second time."""
+    is_laid_out = job.queue.printer_id and not job.is_submitted
+    return ticket_attributes(job.ticket.after_layout() if is_laid_out else job.ticket)
+
+
+def _job_status(job: Job, queue_uri: str) -> Plain:
     documents = job.documents.all()
     return {
         "job-id": job.pk,
-        "job-uri": job_uri(job),
+        "job-uri": f"{queue_uri}/{job.pk}",
         "job-uuid": job.uuid.urn,
-        "job-printer-uri": job.queue.uri,
+        "job-printer-uri": queue_uri,
         "job-name": job.name,
         "job-originating-user-name": job.user_name,
         "job-state": JobState.from_keyword(job.state),
@@ -83,7 +93,7 @@ def _job_status(job: Job) -> Plain:
     }
 
 
-def _document_status(document: Document) -> Plain:
+def _document_status(document: Document, queue_uri: str) -> Plain:
     job = document.job
     may_fetch = job.stage == Stage.FETCHABLE or (job.fetched_at and not document.fetched_at)
     fetchable = may_fetch and document.completed_at is None
@@ -91,8 +101,8 @@ def _document_status(document: Document) -> Plain:
     return {
         "document-number": document.number,
         "document-job-id": job.pk,
-        "document-job-uri": job_uri(job),
-        "document-printer-uri": job.queue.uri,
+        "document-job-uri": f"{queue_uri}/{job.pk}",
+        "document-printer-uri": queue_uri,
         "document-uuid": document.uuid.urn,
         "document-name": document.name or job.name,
         "document-format": PDF if job.parent_id else document.format,

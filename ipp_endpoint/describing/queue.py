@@ -5,21 +5,25 @@ from collections.abc import Collection
 from django.conf import settings
 from django.utils import timezone
 
-from govprint.addresses import public_url
+from govprint.addresses import ipps_uri, mtls_url, public_url
+from govprint.home import print_clients
+from govprint.home.oauth_server import RELEASE_SCOPE
 from govprint.ipp.codes import GroupTag, PrinterState
 from govprint.ipp.message import Group
 from govprint.ipp.text import clean_text
-from govprint.ipp.values import Range
+from govprint.ipp.values import UNKNOWN, Range
 from govprint.jobs import subscriptions
 from govprint.jobs.children import PDF
 from govprint.jobs.intake import UNKNOWN_FORMAT
 from govprint.printers.models import Queue
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES
+from ipp_endpoint.callers import PROXIES
 from ipp_endpoint.describing.selection import Plain, select, up_time
 from ipp_endpoint.describing.template import FIXED_CHOICES, job_template, media_description
+from ipp_endpoint.inflating import COMPRESSIONS
 from ipp_endpoint.registry import operations_at
+from ipp_endpoint.targets import Target
 
-FORMATS = [PDF, UNKNOWN_FORMAT]
 UNFINISHED = ["pending", "pending-held", "processing", "processing-stopped"]
 FINISHED = ["canceled", "aborted", "completed"]
 WHICH_JOBS = {
@@ -30,12 +34,18 @@ WHICH_JOBS = {
 }
 
 
-def printer_group(queue: Queue, requested: Collection[str]) -> Group:
-    offered = queue.capabilities
+def document_formats() -> list[str]:
+    return [PDF, UNKNOWN_FORMAT]
+
+
+def printer_group(target: Target, requested: Collection[str]) -> Group:
+    queue, offered = target.queue, target.queue.capabilities
     sections = {
         "printer-description": {
             **_identity(queue),
-            **_protocol(queue),
+            **_addresses(target),
+            **_protocol(target),
+            **_for_proxies(target),
             **_state(queue),
             **media_description(offered),
         },
@@ -57,6 +67,8 @@ def _identity(queue: Queue) -> Plain:
         "printer-more-info": public_url("/set-up/"),
         "printer-uuid": (printer or queue).uuid.urn,
         "printer-kind": "document",
+        "printer-geo-location": UNKNOWN,
+        "printer-organizational-unit": "",
         "color-supported": color,
         # Required, though a queue has no speed of its own.
         "pages-per-minute": 0,
@@ -64,46 +76,86 @@ def _identity(queue: Queue) -> Plain:
     }
 
 
-def _protocol(queue: Queue) -> Plain:
+def _addresses(target: Target) -> Plain:
+    """Three lists that run in parallel, with one entry for each way in."""
+    queue = target.queue
+    is_infrastructure = queue.kind == Queue.Kind.INFRASTRUCTURE
+    ways = (
+        [(target.uri, "none")] if target.queue_url else [(queue.uri, "basic"), (queue.uri, "oauth")]
+    )
+    if is_infrastructure and settings.MTLS_URL:
+        ways.append((ipps_uri(mtls_url(queue.path)), "certificate"))
     attributes: Plain = {
-        "printer-uri-supported": queue.uri,
-        "uri-security-supported": "tls",
-        "uri-authentication-supported": "basic",
+        "printer-uri-supported": [uri for uri, _ in ways],
+        "uri-authentication-supported": [method for _, method in ways],
+        "uri-security-supported": ["tls"] * len(ways),
+    }
+    if not target.queue_url:
+        scope = RELEASE_SCOPE if is_infrastructure else print_clients.SCOPE
+        attributes["oauth-authorization-server-uri"] = settings.SERVICE_URL
+        attributes["oauth-authorization-scope"] = scope
+    if is_infrastructure:
+        attributes["document-access-supported"] = ["access-oauth-token", "access-oauth-uri"]
+    return attributes
+
+
+def _protocol(target: Target) -> Plain:
+    can_identify = target.queue.printer is not None
+    return {
         "ipp-versions-supported": ["1.0", "1.1", "2.0"],
-        "operations-supported": operations_at(queue),
+        "ipp-features-supported": "document-object",
+        "operations-supported": operations_at(target),
         "charset-configured": "utf-8",
         "charset-supported": ["utf-8", "us-ascii"],
         "natural-language-configured": "en",
         "generated-natural-language-supported": "en",
-        "compression-supported": "none",
+        "compression-supported": list(COMPRESSIONS),
         "document-format-default": UNKNOWN_FORMAT,
-        "document-format-supported": FORMATS,
+        "document-format-supported": document_formats(),
+        "pdf-versions-supported": ["adobe-1.7", "iso-32000-1_2008"],
         "pdl-override-supported": "attempted",
-        "job-creation-attributes-supported": [*TICKET_ATTRIBUTES, *FIXED_CHOICES],
+        "printer-get-attributes-supported": "document-format",
+        "job-creation-attributes-supported": [*TICKET_ATTRIBUTES, *FIXED_CHOICES, "job-hold-until"],
+        "document-creation-attributes-supported": [*TICKET_ATTRIBUTES, "document-name"],
+        "job-ids-supported": True,
         "job-k-octets-supported": Range(0, min(settings.MAX_DOCUMENT_BYTES // 1024, 2**31 - 1)),
+        "multiple-document-jobs-supported": True,
+        "multiple-operation-time-out": int(settings.OPEN_JOB_LIFETIME.total_seconds()),
+        "multiple-operation-time-out-action": "abort-job",
+        "identify-actions-default": "display" if can_identify else None,
+        "identify-actions-supported": "display" if can_identify else None,
         "which-jobs-supported": list(WHICH_JOBS),
         "ippget-event-life": int(subscriptions.EVENT_LIFE.total_seconds()),
     }
-    if queue.kind == Queue.Kind.INFRASTRUCTURE:
-        attributes |= {
-            "ipp-features-supported": "infrastructure-printer",
-            "which-jobs-supported": [*WHICH_JOBS, "fetchable"],
-            "document-access-supported": ["access-oauth-token", "access-oauth-uri"],
-            "oauth-authorization-server-uri": settings.SERVICE_URL,
-            "oauth-authorization-scope": "release",
-        }
-    return attributes
+
+
+def _for_proxies(target: Target) -> Plain:
+    if not target.roles & PROXIES:
+        return {}
+    own_devices = target.queue.output_devices.filter(
+        partner=None
+    )  # Partners' are their own affair.
+    return {
+        "ipp-features-supported": ["document-object", "infrastructure-printer"],
+        "which-jobs-supported": [*WHICH_JOBS, "fetchable"],
+        "output-device-uuid-supported": list(own_devices.values_list("uuid", flat=True)),
+    }
 
 
 def _state(queue: Queue) -> Plain:
     now = timezone.now()
-    unfinished = queue.jobs.filter(state__in=UNFINISHED)
-    busy = queue.printer and unfinished.filter(state="processing").exists()
     return {
-        "printer-state": PrinterState.PROCESSING if busy else PrinterState.IDLE,
-        "printer-state-reasons": "none",
-        "printer-is-accepting-jobs": True,
-        "queued-job-count": unfinished.count(),
+        "printer-state": PrinterState.from_keyword(queue.state),
+        "printer-state-reasons": queue.state_reasons or "none",
+        "printer-state-message": f"{queue.state.capitalize()}.",
+        "printer-state-change-time": up_time(queue.state_changed_at),
+        "printer-state-change-date-time": queue.state_changed_at,
+        "printer-config-change-time": up_time(queue.config_changed_at),
+        "printer-config-change-date-time": queue.config_changed_at,
+        "printer-is-accepting-jobs": queue.is_accepting,
+        "queued-job-count": queue.jobs.filter(state__in=UNFINISHED)
+        .exclude(stage="released")
+        .count(),
         "printer-up-time": up_time(now),
         "printer-current-time": now,
     }

@@ -11,13 +11,14 @@ from govprint.printers.ticket_attributes import default_ticket
 from ipp_endpoint.describing.selection import Plain
 
 MARGIN = 423  # A sixth of an inch, which office printers can all reach.
+HOLDS = ("no-hold", "indefinite")
 EDGES = ("bottom", "left", "right", "top")
 
 # Options that clients expect to find, of which we have one way only.
 FIXED_CHOICES: dict[str, list[Value]] = {
     "job-sheets": [Value(Tag.KEYWORD, "none")],
     "multiple-document-handling": [Value(Tag.KEYWORD, "separate-documents-collated-copies")],
-    "orientation-requested": [Value(Tag.ENUM, 7), Value(Tag.ENUM, 3)],  # None, and portrait.
+    "orientation-requested": [Value(Tag.ENUM, 3), Value(Tag.ENUM, 7)],  # Portrait, and none.
     "output-bin": [Value(Tag.KEYWORD, "auto")],
     "print-content-optimize": [Value(Tag.KEYWORD, "auto")],
     "print-quality": [Value(Tag.ENUM, 4)],  # Normal.
@@ -34,6 +35,8 @@ def job_template(offered: Capabilities) -> Plain:
         "copies-supported": Range(1, settings.MAX_COPIES),
         "finishings-default": Finishing.NONE,
         "finishings-supported": [Finishing.NONE, *map(Finishing.from_keyword, offered.finishings)],
+        "job-hold-until-default": HOLDS[0],
+        "job-hold-until-supported": list(HOLDS),
         "media-default": default.media,
         "media-supported": list(offered.media),
         "media-ready": list(offered.media),

@@ -1,6 +1,8 @@
 """One handler for each operation, named after it. Importing a family registers it."""
 
 from ipp_endpoint.operations import (
+    devices,
+    documents,
     fetching,
     jobs,
     notifications,
@@ -11,6 +13,8 @@ from ipp_endpoint.operations import (
 )
 
 __all__ = [
+    "devices",
+    "documents",
     "fetching",
     "jobs",
     "notifications",

@@ -10,31 +10,31 @@ from govprint.jobs import fetching, store
 from govprint.jobs.children import PDF
 from govprint.jobs.models import Job, Stage
 from govprint.releases.settlement import settle
-from ipp_endpoint.callers import Role
+from ipp_endpoint.callers import FETCHERS, PROXIES
 from ipp_endpoint.calls import Call, Reply, unsupported_value
 from ipp_endpoint.describing.job import RECEIPT, document_group, job_group
 from ipp_endpoint.lookups import named_document, named_job
 from ipp_endpoint.registry import handles
 
 
-@handles(Operation.FETCH_JOB, Role.TOKEN)
+@handles(Operation.FETCH_JOB, FETCHERS)
 def fetch_job(call: Call) -> Reply:
     job = named_job(call)
     if job.stage != Stage.FETCHABLE:
         raise _not_fetchable(job)
     fetching.note_fetched(job, call.device_uuid)
-    return Reply([job_group(job)])
+    return Reply([job_group(job, call.uri)])
 
 
-@handles(Operation.ACKNOWLEDGE_JOB, Role.TOKEN | Role.PARTNER)
+@handles(Operation.ACKNOWLEDGE_JOB, FETCHERS | PROXIES)
 def acknowledge_job(call: Call) -> Reply:
     job = named_job(call)
     if not _declined(call, job) and not fetching.acknowledge(job, call.device_uuid):
         raise _not_fetchable(job)
-    return Reply([job_group(job, RECEIPT)])
+    return Reply([job_group(job, call.uri, RECEIPT)])
 
 
-@handles(Operation.FETCH_DOCUMENT, Role.TOKEN)
+@handles(Operation.FETCH_DOCUMENT, FETCHERS)
 @transaction.atomic
 def fetch_document(call: Call) -> Reply:
     document = named_document(call)
@@ -45,13 +45,13 @@ def fetch_document(call: Call) -> Reply:
     if not fetching.hand_over(document, call.device_uuid) or document.file is None:
         raise _not_fetchable(document.job)
     return Reply(
-        [document_group(document)],
+        [document_group(document, call.uri)],
         operation_attributes={"compression": "none", "document-format": PDF},
         payload=Payload(document.file.size, store.read(document)),
     )
 
 
-@handles(Operation.ACKNOWLEDGE_DOCUMENT, Role.TOKEN | Role.PARTNER)
+@handles(Operation.ACKNOWLEDGE_DOCUMENT, FETCHERS | PROXIES)
 def acknowledge_document(call: Call) -> Reply:
     document = named_document(call)
     if not _declined(call, document.job) and document.fetched_at is None:

@@ -1,42 +1,93 @@
 """Operations that list, describe and change jobs."""
 
+from contextlib import suppress
+
+from django.db import transaction
 from django.db.models import QuerySet
 
-from govprint.ipp.codes import Operation
-from govprint.ipp.errors import BadRequest
+from govprint.ipp.codes import Operation, Status
+from govprint.ipp.errors import IppError
+from govprint.ipp.message import Attributes
+from govprint.jobs import queue_control
 from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Job, Stage
-from ipp_endpoint.callers import Role
-from ipp_endpoint.calls import Call, Reply, unsupported_value
-from ipp_endpoint.describing.job import job_group
+from govprint.refusals import Refusal
+from ipp_endpoint.callers import FETCHERS, OWNERS, SENDERS, Role
+from ipp_endpoint.calls import MAX_LISTED, Call, Reply, Unsupported, unsupported_value
+from ipp_endpoint.describing.job import RECEIPT, job_group
 from ipp_endpoint.describing.queue import WHICH_JOBS
+from ipp_endpoint.describing.template import HOLDS
 from ipp_endpoint.lookups import named_job, visible_jobs
 from ipp_endpoint.registry import handles
 
-MAX_LISTED = 500
+# Windows follows what it sent. The URL may have leaked, so it learns nothing else.
+_FOR_A_QUEUE_URL = {*RECEIPT, "job-impressions-completed", "job-media-sheets-completed"} - {
+    "job-state-message"
+}
 
 
-@handles(Operation.GET_JOBS, Role.PERSON | Role.TOKEN)
+@handles(Operation.GET_JOBS, SENDERS | FETCHERS)
 def get_jobs(call: Call) -> Reply:
-    limit, first = call.attributes.integer("limit"), call.attributes.integer("first-index")
-    if min(number for number in (limit, first, 1) if number is not None) < 1:
-        raise BadRequest("limit and first-index must be 1 or more.")
-    start = (first or 1) - 1
-    jobs = _chosen_jobs(call).prefetch_related("documents")
-    requested = call.requested("job-id", "job-uri")
-    listed = jobs[start : start + min(limit or MAX_LISTED, MAX_LISTED)]
-    return Reply([job_group(job, requested) for job in listed])
+    jobs, requested = (
+        _chosen_jobs(call).prefetch_related("documents"),
+        _requested(call, "job-id", "job-uri"),
+    )
+    return Reply([job_group(job, call.uri, requested) for job in jobs[call.window]])
 
 
-@handles(Operation.GET_JOB_ATTRIBUTES, Role.PERSON | Role.TOKEN)
+@handles(Operation.GET_JOB_ATTRIBUTES, SENDERS | FETCHERS)
 def get_job_attributes(call: Call) -> Reply:
-    return Reply([job_group(named_job(call), call.requested())])
+    return Reply([job_group(named_job(call), call.uri, _requested(call))])
 
 
-@handles(Operation.CANCEL_JOB, Role.PERSON)
+@handles(Operation.CANCEL_JOB, SENDERS | Role.OPERATOR)
 def cancel_job(call: Call) -> Reply:
-    cancel(named_job(call))
+    if Role.OPERATOR in call.caller.roles:
+        others = call.queue.jobs.filter(pk=call.job_id).exclude(owner=call.person)
+        if job := others.first():
+            cancel(job.parent or job, "job-canceled-by-operator")
+            return Reply()
+    job = named_job(call)
+    if call.caller.queue_url and job.stage != Stage.INCOMING:
+        raise IppError(Status.NOT_AUTHORIZED, "Delete the job in the portal instead.")
+    cancel(job)
     return Reply()
+
+
+@handles(Operation.CANCEL_MY_JOBS, OWNERS)
+@transaction.atomic
+def cancel_my_jobs(call: Call) -> Reply:
+    """With job-ids, all of them or none (PWG 5100.7)."""
+    jobs = visible_jobs(call).filter(completed_at=None, cancel_requested=False)
+    if job_ids := call.attributes.integers("job-ids"):
+        jobs = jobs.filter(pk__in=job_ids[:MAX_LISTED])
+        if others := sorted(set(job_ids) - {job.pk for job in jobs}):
+            problem = "Nothing was cancelled, because some are not unfinished jobs of yours."
+            raise Unsupported(Attributes.of({"job-ids": others}), problem, Status.NOT_POSSIBLE)
+    for job in jobs:
+        with suppress(Refusal):  # It ended just now.
+            cancel(job)
+    return Reply()
+
+
+@handles(Operation.HOLD_JOB, OWNERS)
+def hold_job(call: Call) -> Reply:
+    until = call.attributes.string("job-hold-until") or "indefinite"
+    (queue_control.lift_hold if until == "no-hold" else queue_control.hold)(named_job(call))
+    if until in HOLDS:
+        return Reply()
+    return Reply(unsupported=Attributes({"job-hold-until": call.attributes["job-hold-until"]}))
+
+
+@handles(Operation.RELEASE_JOB, OWNERS)
+def release_job(call: Call) -> Reply:
+    queue_control.lift_hold(named_job(call))
+    still_held = "The job stays held until you release it at a printer."
+    return Reply(message="" if call.queue.printer else still_held)
+
+
+def _requested(call: Call, *default: str) -> set[str]:
+    return _FOR_A_QUEUE_URL if call.caller.queue_url else call.requested(*default)
 
 
 def _chosen_jobs(call: Call) -> QuerySet[Job]:

@@ -10,14 +10,14 @@ from govprint.ipp.values import UNKNOWN
 from govprint.jobs.fetching import Report, report_on_document, report_on_job
 from govprint.jobs.models import Job
 from govprint.printers.ticket_attributes import read_ticket
-from ipp_endpoint.callers import Role
+from ipp_endpoint.callers import FETCHERS, PROXIES
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
 from ipp_endpoint.lookups import named_document, named_job
 from ipp_endpoint.registry import handles
 
 
-@handles(Operation.UPDATE_JOB_STATUS, Role.TOKEN | Role.PARTNER)
+@handles(Operation.UPDATE_JOB_STATUS, FETCHERS | PROXIES)
 def update_job_status(call: Call) -> Reply:
     job = _acknowledged(named_job(call))
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB)
@@ -34,10 +34,10 @@ def update_job_status(call: Call) -> Reply:
         outcome_unknown=said.get("job-impressions-completed") == [UNKNOWN],
     )
     report_on_job(job, report)
-    return Reply([job_group(job, RECEIPT)])
+    return Reply([job_group(job, call.uri, RECEIPT)])
 
 
-@handles(Operation.UPDATE_DOCUMENT_STATUS, Role.TOKEN | Role.PARTNER)
+@handles(Operation.UPDATE_DOCUMENT_STATUS, FETCHERS | PROXIES)
 def update_document_status(call: Call) -> Reply:
     document = named_document(call)
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
@@ -51,7 +51,7 @@ def update_document_status(call: Call) -> Reply:
         device_name=_text(said, "output-device-assigned"),
     )
     report_on_document(document, report)
-    return Reply([document_group(document, DOCUMENT_RECEIPT)])
+    return Reply([document_group(document, call.uri, DOCUMENT_RECEIPT)])
 
 
 def _acknowledged(job: Job) -> Job:

@@ -22,6 +22,7 @@ from govprint.ipp.text import clean_text
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
 from govprint.printers.panel_keys import printer_with_panel_key
+from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
 
 COOKIE_LIFE = timedelta(days=400)  # The most that browsers allow. Every page renews it.
@@ -54,7 +55,11 @@ def on_panel(
 
 @on_panel
 def start(request: HttpRequest, printer: Printer) -> HttpResponse:
-    context = {"printer": printer, "portal": settings.SERVICE_URL.removeprefix("https://")}
+    context = {
+        "printer": printer,
+        "queue": direct_queue(printer),
+        "portal": settings.SERVICE_URL.removeprefix("https://"),
+    }
     return render(request, "panel/start.html", context)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
+from govprint.own_authority import own_authority
 from govprint.partners.models import Home
-from govprint.server.tls import own_authority
 
 
 @pytest.fixture

@@ -3,18 +3,35 @@ import pytest
 from govprint.accounting.models import Charge
 from govprint.guest.models import FetchedJob
 from govprint.guest.proxy import Listener
+from govprint.guest.reactions import hurry_visits
 from govprint.guest.tasks import start_visit
 from govprint.home import device_grant
+from govprint.home.models import Authorization
+from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Subscription
+from govprint.jobs.queue_control import set_paused
 from govprint.partners.models import Home, Partner
+from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
+from govprint.releases.gate import release
 from govprint.work.durable import is_ready
 from govprint.work.models import Work
+from ipp_endpoint import waiting
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import approve, fresh, hold, paper, run_work, stored_files
 from tests.support.waiting import eventually, free_ports
 
 NOWHERE = f"ipps://localhost:{free_ports()}/ipp/int_print"
+
+
+@pytest.fixture(autouse=True)
+def _short_waits(monkeypatch):
+    monkeypatch.setattr(waiting, "WAIT_SECONDS", 1)
+
+
+def stop(listener):
+    listener.stopping.set()
+    listener.join(10)
 
 
 @pytest.fixture
@@ -32,8 +49,10 @@ def test_a_visit_prints_every_ticked_job_and_reports_the_ticket_used(visit, owne
     charge = first.charges.get()
     assert (charge.impressions, charge.color_impressions, charge.sheets) == (2, 0, 2)
     assert charge.child.used_ticket.sides == "one-sided"
+    assert (fresh(visit).state, stored_files()) == ("completed", [])
+    skip_ahead(minutes=1)
+    run_work()
     assert (fresh(visit).state, fresh(visit).sealed_credential) == ("completed", "")
-    assert stored_files() == []
 
 
 def test_a_refusal_ends_the_visit_as_denied(visit, owner, skip_ahead):
@@ -108,7 +127,41 @@ def test_the_proxys_subscription_spares_the_visitor_a_polling_interval(home, bas
     Work.objects.filter(task="advance-visit").update(due_at=visit.expires_at)
     approve(owner, visit.user_code, job)
     assert eventually(lambda: Work.objects.filter(is_ready(), task="advance-visit").exists(), 5)
-    listener.stopping.set()
-    run_work()
-    listener.join(30)
+    stop(listener)
     assert not Subscription.objects.exists()
+
+
+@pytest.fixture
+def waiting_at_printer(visit, owner, skip_ahead):
+    """A job that the guest has fetched, at a printer that is paused."""
+    job = hold(owner)
+    set_paused(direct_queue(visit.printer), True)
+    approve(owner, visit.user_code, job)
+    skip_ahead(seconds=2)
+    run_work()
+    return job
+
+
+@pytest.mark.parametrize("while_listening", [True, False])
+def test_a_cancel_at_home_reaches_the_guest(home, waiting_at_printer, while_listening):
+    listener, here = Listener(home), FetchedJob.objects.get().job
+    if not while_listening:
+        cancel(waiting_at_printer)
+    listener.start()
+    eventually(Subscription.objects.exists)
+    if while_listening:
+        cancel(waiting_at_printer)
+    eventually(lambda: fresh(here).state == "canceled")
+    run_work()
+    assert (fresh(waiting_at_printer).state, stored_files()) == ("canceled", [])
+    stop(listener)
+
+
+def test_a_job_that_joins_the_release_later_is_fetched_too(home, visit, owner, skip_ahead):
+    record = approve(owner, visit.user_code, hold(owner))
+    skip_ahead(seconds=2)
+    run_work()
+    release(owner, [hold(owner).pk], Authorization.objects.get().printer, joining=record)
+    hurry_visits(home, None)
+    run_work()
+    assert (len(paper(visit.printer)), fresh(visit).state) == (2, "completed")

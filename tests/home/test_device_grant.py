@@ -144,10 +144,11 @@ GRANT = {"grant_type": "urn:ietf:params:oauth:grant-type:device_code"}
     [
         ("token_endpoint", GRANT, "invalid_request"),
         ("token_endpoint", {}, "invalid_request"),
-        ("token_endpoint", {**GRANT, "device_code": "\0é"}, "invalid_grant"),
+        ("token_endpoint", {**GRANT, "device_code": "é"}, "invalid_grant"),
+        ("token_endpoint", {**GRANT, "device_code": "\0"}, "invalid_request"),
         ("token_endpoint", [*GRANT.items(), *[("device_code", "a")] * 2], "invalid_request"),
         ("token_endpoint", {"grant_type": "client_credentials"}, "unsupported_grant_type"),
-        ("token_endpoint", {"grant_type": "refresh_token"}, "unsupported_grant_type"),
+        ("device_authorization_endpoint", {"scope": "print"}, "invalid_scope"),
         ("device_authorization_endpoint", {"scope": "everything"}, "invalid_scope"),
         ("device_authorization_endpoint", {"output_device_uuid": "a\nb"}, "invalid_request"),
     ],

@@ -94,7 +94,7 @@ def test_only_a_print_password_of_that_person_signs_in(site, owner, colleague):
 
 def test_get_printer_attributes_never_challenges(site):
     answer = site.queue("/ipp/int_print", wire.basic("no", "body"))("Get-Printer-Attributes").ok()
-    assert answer["ipp-features-supported"] == "infrastructure-printer"
+    assert "infrastructure-printer" in answer.all("ipp-features-supported")
 
 
 @pytest.mark.parametrize(

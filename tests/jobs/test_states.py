@@ -24,6 +24,7 @@ def test_each_change_writes_its_event(owner):
         ("job-created", "pending-held"),
         ("document-created", "pending"),
         ("job-state-changed", "pending-held"),
+        ("document-config-changed", "pending"),
         ("job-state-changed", "pending-held"),
         ("document-completed", "canceled"),
         ("job-completed", "canceled"),

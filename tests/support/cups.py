@@ -64,3 +64,56 @@ def ippeveprinter(folder, *options, formats="application/pdf", port=None):
             with running(command, folder / "printer.log", env=environment):
                 eventually(lambda: is_listening(printer.port))
                 yield printer
+
+
+@dataclass
+class Cupsd:
+    port: int
+    folder: Path
+
+    def run(self, program, *arguments):
+        environment = os.environ | {
+            "CUPS_SERVER": f"127.0.0.1:{self.port}",
+            "HOME": str(self.folder),
+            "LC_ALL": "C",
+        }
+        result = subprocess.run(
+            [tool(program), *map(str, arguments)],
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=60,
+            stdin=subprocess.DEVNULL,
+        )
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    def add_printer(self, name, uri):
+        self.run("lpadmin", "-p", name, "-E", "-v", uri, "-m", "everywhere")
+        # The driver is made in the background, and until then the queue is raw.
+        eventually((self.folder / "ppd" / f"{name}.ppd").exists)
+
+
+@contextmanager
+def cupsd():
+    """A private CUPS on loopback, which anyone may administer and which announces nothing."""
+    program, port = tool("cupsd"), free_ports()
+    # Under root its filters run as lp, which cannot enter pytest's own folders.
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        for part in ("spool", "cache", "state", "ssl"):
+            (folder / part).mkdir()
+        (folder / "cupsd.conf").write_text(
+            f"Listen 127.0.0.1:{port}\nBrowsing No\nLogLevel info\nDefaultAuthType None\n"
+            "<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
+        )
+        (folder / "files.conf").write_text(
+            f"ServerRoot {folder}\nRequestRoot {folder}/spool\nCacheDir {folder}/cache\n"
+            f"StateDir {folder}/state\nServerKeychain {folder}/ssl\nPrintcap {folder}/printcap\n"
+            "ErrorLog stderr\nAccessLog stderr\nPageLog stderr\n"
+        )
+        command = [program, "-f", "-c", folder / "cupsd.conf", "-s", folder / "files.conf"]
+        with running(command, folder / "cupsd.log"):
+            eventually(lambda: is_listening(port))
+            yield Cupsd(port, folder)

@@ -9,10 +9,14 @@ import pytest
 CHECKOUT = Path(__file__).parents[2]
 PACKAGES = {
     "chromium": "chromium",
+    "cupsd": "cups cups-filters",
     "dbus-daemon": "dbus",
     "git": "git",
     "ippeveprinter": "cups-ipp-utils",
     "ipptool": "cups-ipp-utils",
+    "lp": "cups-client",
+    "lpadmin": "cups-client",
+    "lpstat": "cups-client",
 }
 
 
@@ -30,3 +34,10 @@ def shared_data(relative):
     if not path.exists():
         pytest.skip(f"needs the reference data ../shared/data/{relative}")
     return path
+
+
+def pwg_suite(name):
+    """Debian's ippsample-data conflicts with CUPS, so it is unpacked rather than installed."""
+    found = next((CHECKOUT / ".venv" / "ippsample-data").rglob(name), None)
+    advice = "apt-get download ippsample-data && dpkg -x ippsample-data*.deb .venv/ippsample-data"
+    return found or missing(f"needs the PWG's {name}: {advice}")

@@ -144,9 +144,11 @@ def basic(name, password):
 class Peer:
     """An HTTPS server that is trusted through one authority."""
 
-    def __init__(self, url, ca_file):
+    def __init__(self, url, ca_file, certificate_file=None):
         self.url, self.address = url, urlsplit(url)
         self.tls = ssl.create_default_context(cafile=ca_file)
+        if certificate_file:
+            self.tls.load_cert_chain(certificate_file)
 
     def connect(self):
         address = self.address

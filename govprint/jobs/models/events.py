@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from govprint.jobs.models.jobs import Job
-from govprint.partners.models import Partner
+from govprint.partners.models import Partner, PrintServer
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 
@@ -19,6 +19,7 @@ class Event(models.Model):
     state = models.CharField(max_length=20)
     state_reasons = models.JSONField(default=list)
     impressions_completed = models.PositiveIntegerField(null=True)
+    is_accepting = models.BooleanField(null=True)
     happened_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
@@ -26,7 +27,10 @@ class Event(models.Model):
 
 
 class Subscription(models.Model):
-    """RFC 3995's Subscription object, owned by a partner or a person."""
+    """RFC 3995's Subscription object, with one of four kinds of subscriber.
+
+    When all three are null, the subscriber is the IPP Proxy of the queue's printer.
+    """
 
     id = models.AutoField(primary_key=True)
     uuid = models.UUIDField(default=uuid.uuid4, editable=False)
@@ -34,6 +38,8 @@ class Subscription(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="subscriptions")
     partner = models.ForeignKey(Partner, models.CASCADE, null=True, related_name="+")
     person = models.ForeignKey(Person, models.CASCADE, null=True, related_name="+")
+    print_server = models.ForeignKey(PrintServer, models.CASCADE, null=True, related_name="+")
+    subscriber_name = models.CharField(max_length=255)
     events = models.JSONField()
     user_data = models.BinaryField(default=bytes)
     lease_seconds = models.PositiveIntegerField(default=0)

@@ -6,8 +6,8 @@ from django.utils import timezone
 from govprint.documents.counting import Contents, Usage, count
 from govprint.documents.ticket import Ticket
 from govprint.ipp.codes import JobState
-from govprint.partners.models import Partner
-from govprint.people.models import Person
+from govprint.partners.models import Partner, PrintServer
+from govprint.people.models import Key, Person
 from govprint.printers.models import Queue
 
 
@@ -48,6 +48,8 @@ class Job(models.Model):
     queue = models.ForeignKey(Queue, models.PROTECT, related_name="jobs")
     owner = models.ForeignKey(Person, models.PROTECT, null=True, related_name="jobs")
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
+    print_server = models.ForeignKey(PrintServer, models.SET_NULL, null=True, related_name="+")
+    queue_url = models.ForeignKey(Key, models.SET_NULL, null=True, related_name="+")
     user_name = models.CharField(max_length=255)
     name = models.CharField(max_length=255)
     ticket_json = models.JSONField("ticket", default=dict)
@@ -57,6 +59,7 @@ class Job(models.Model):
     state_reasons = models.JSONField(default=list)
     state_message = models.TextField(blank=True)
     cancel_requested = models.BooleanField(default=False)
+    hold_requested = models.BooleanField(default=False)
 
     pages = models.PositiveIntegerField(null=True)
     color_pages = models.PositiveIntegerField("colour pages", null=True)
@@ -101,6 +104,10 @@ class Job(models.Model):
         return Ticket.from_json(self.used_ticket_json or self.ticket_json)
 
     @property
+    def is_submitted(self) -> bool:
+        return self.owner_id is not None and self.parent_id is None
+
+    @property
     def has_ended(self) -> bool:
         return self.completed_at is not None
 
@@ -133,6 +140,8 @@ class Document(models.Model):
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="documents")
     state = models.CharField(max_length=20, default=JobState.PENDING.keyword)
     is_withdrawn = models.BooleanField(default=False)
+    is_prepared = models.BooleanField(default=False)
+    """Whether its file has been made ready for an IPP Proxy."""
     pages = models.PositiveIntegerField(null=True)
     color_page_numbers = models.JSONField(default=list)
     impressions_completed = models.PositiveIntegerField(null=True)

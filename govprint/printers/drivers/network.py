@@ -76,6 +76,9 @@ class NetworkDriver:
             {"job-id": printer_job_id, "requesting-user-name": clean_text(user_name)},
         )
 
+    def identify(self, message: str) -> None:
+        self._ask(Operation.IDENTIFY_PRINTER, {"message": message or None})
+
     def _ask(
         self,
         operation: Operation,

@@ -4,18 +4,20 @@ from django.conf import settings
 from django.core.management import BaseCommand, call_command
 from django.db import connection
 
+from govprint.own_authority import own_authority
 from govprint.people.models import Person
 from govprint.printers.queues import pull_queue
 from govprint.server import command_name, listeners, tls
 from govprint.server.supervisor import Child, Supervisor, stop_with_supervisor
-from govprint.server.web import DRAIN_SECONDS, listen_address
+from govprint.server.web import DRAIN_SECONDS, listen_address, mtls_listen_address
 
 
 class Command(BaseCommand):
     help = "Start the whole service: the web server, a worker and the IPP Proxy."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        listeners.check_free(listen_address())
+        for address in filter(None, (listen_address(), mtls_listen_address())):
+            listeners.check_free(address)
         tls.server_context()
         call_command("migrate", verbosity=0)
         introduction = self._introduction()
@@ -38,7 +40,7 @@ class Command(BaseCommand):
             f"  Data folder  {settings.DATA_DIR}",
         ]
         if not settings.TLS_CERTIFICATE_FILE:
-            authority = tls.own_authority().certificate_file
+            authority = own_authority().certificate_file
             lines.append(f"Browsers will warn until they trust {authority}.")
         if not Person.objects.filter(is_superuser=True, is_active=True).exists():
             lines.append("To make the first administrator, run this with the same settings:")

@@ -3,9 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from govprint.server.listeners import listen
 from govprint.server.supervisor import stop_with_supervisor
-from govprint.server.web import WebServer, listen_address
+from govprint.server.web import WebServer
 
 
 class Command(BaseCommand):
@@ -14,4 +13,4 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         stop_with_supervisor()
         with suppress(KeyboardInterrupt):
-            WebServer().run(listen(listen_address()))
+            WebServer().run()

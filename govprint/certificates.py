@@ -1,4 +1,4 @@
-"""A private certificate authority, for a service that has not been given a certificate."""
+"""Makes certificates: for a service that was given none, and to present to other services."""
 
 import ipaddress
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from govprint.ipp.text import clean_text
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 AUTHORITY_LIFE = timedelta(days=3650)
 CERTIFICATE_LIFE = timedelta(days=397)
+CLIENT_LIFE = timedelta(days=3 * 365)
 RENEW_BEFORE = timedelta(days=90)
 _PEM = serialization.Encoding.PEM
 
@@ -52,6 +53,26 @@ class Authority:
             .sign(self._key, hashes.SHA256())
         )
         write_file(path, [certificate.public_bytes(_PEM), _key_pem(key)])
+
+
+def new_client_certificate(name: str) -> tuple[str, str]:
+    """A self-signed certificate and its key, in PEM. The other side trusts it by fingerprint."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    certificate = (
+        _builder(key, name, CLIENT_LIFE, is_authority=False)
+        .issuer_name(_name(name))
+        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.CLIENT_AUTH]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    return certificate.public_bytes(_PEM).decode(), _key_pem(key).decode()
+
+
+def first_certificate(pem: str) -> x509.Certificate:
+    return x509.load_pem_x509_certificates(pem.encode())[0]
+
+
+def fingerprint(certificate: x509.Certificate) -> str:
+    return certificate.fingerprint(hashes.SHA256()).hex()
 
 
 def _is_current(path: Path, names: x509.SubjectAlternativeName) -> bool:

@@ -1,0 +1,75 @@
+"""Keeps the attributes that IPP Proxies send of their printers (PWG 5100.18)."""
+
+import re
+from http import HTTPStatus
+
+from django.db import transaction
+
+from govprint.ipp.codes import GroupTag, Tag
+from govprint.ipp.decoder import decode
+from govprint.ipp.encoder import encode
+from govprint.ipp.message import Attributes, Group, Message
+from govprint.jobs import queue_state
+from govprint.jobs.models import OutputDevice
+from govprint.printers.discovery import apply_capabilities, apply_state
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+
+MAX_OCTETS = 500_000
+MAX_FOR_ONE_PROXY = 2000
+
+# "media-ready.2" or "media-ready.2-4" changes only those values, counting from 1.
+_SPARSE = re.compile(r"(.+)\.([1-9]\d{0,5})(?:-([1-9]\d{0,5}))?")
+
+
+def attributes_of(device: OutputDevice) -> Attributes:
+    stored = bytes(device.encoded_attributes)
+    return decode(stored)[0].group(GroupTag.PRINTER) if stored else Attributes()
+
+
+@transaction.atomic
+def update(device: OutputDevice, changes: Attributes) -> None:
+    """Saves the device, which registers it if it is new."""
+    others = OutputDevice.objects.filter(queue=device.queue, partner=device.partner)
+    if device.pk is None and others.count() >= MAX_FOR_ONE_PROXY:
+        problem = f"A proxy may register at most {MAX_FOR_ONE_PROXY} output devices."
+        raise Refusal("too_many_devices", problem, HTTPStatus.CONFLICT)
+    attributes = _changed(attributes_of(device), changes)
+    device.encoded_attributes = encode(Message(0, groups=[Group(GroupTag.PRINTER, attributes)]))
+    if len(device.encoded_attributes) > MAX_OCTETS:
+        problem = f"An output device's attributes may take at most {MAX_OCTETS:,} octets."
+        raise Refusal("request_too_large", problem, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    device.save()
+    if printer := device.queue.printer:
+        _describe(printer, attributes)
+        queue_state.refresh(device.queue)
+
+
+@transaction.atomic
+def deregister(device: OutputDevice) -> None:
+    device.delete()
+    printer = device.queue.printer
+    if printer and not device.queue.output_devices.exists():
+        printer.device_state, printer.device_state_reasons = "stopped", ["connecting-to-device"]
+        printer.save(update_fields=["device_state", "device_state_reasons"])
+        queue_state.refresh(device.queue)
+
+
+def _changed(attributes: Attributes, changes: Attributes) -> Attributes:
+    for name, values in changes.items():
+        kept = [value for value in values if value.tag != Tag.DELETE_ATTRIBUTE]
+        if sparse := _SPARSE.fullmatch(name):
+            first, last = int(sparse[2]), int(sparse[3] or sparse[2])
+            attributes.setdefault(sparse[1], [])[first - 1 : last] = kept
+        else:
+            attributes[name] = kept
+    return Attributes((name, values) for name, values in attributes.items() if values)
+
+
+def _describe(printer: Printer, attributes: Attributes) -> None:
+    before = printer.capabilities
+    apply_state(printer, attributes)
+    if "media-supported" in attributes:  # Until then, the administrator's word stands.
+        apply_capabilities(printer, attributes)
+    state_only = ["device_state", "device_state_reasons"]
+    printer.save(update_fields=state_only if printer.capabilities == before else None)

@@ -1,0 +1,64 @@
+"""What an operator, or a person with a waiting job, can do to the flow of a queue."""
+
+from datetime import timedelta
+from http import HTTPStatus
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.jobs import queue_state, states
+from govprint.jobs.events import record_queue_event
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.tasks import feed_printer, identify_printer
+from govprint.printers.models import Printer, Queue
+from govprint.refusals import Refusal
+
+IDENTIFY_FOR = timedelta(seconds=20)
+
+
+@transaction.atomic
+def set_paused(queue: Queue, paused: bool) -> None:
+    queue_state.refresh(queue, is_paused=paused)
+    if queue.printer_id and not paused:
+        feed_printer.schedule(queue.printer_id)
+
+
+def set_accepting(queue: Queue, accepting: bool) -> None:
+    queue_state.refresh(queue, is_accepting=accepting)
+
+
+@transaction.atomic
+def identify(queue: Queue, message: str) -> None:
+    """Show a message on the printer's panel, and pass the request on to the printer."""
+    printer = queue.printer
+    queue_state.refresh(
+        queue,
+        identify_message=message,
+        identify_until=timezone.now() + IDENTIFY_FOR,
+        identify_awaits_proxy=bool(printer and printer.has_proxy),
+    )
+    if printer and printer.driver == Printer.Driver.IPP:
+        identify_printer.schedule(printer.pk)
+
+
+@transaction.atomic
+def hold(job: Job) -> None:
+    _lock_unreleased(job)
+    states.set_hold(job, True)
+    if states.move(job, Stage.HELD, only_from=[Stage.READY]):
+        record_queue_event(job.queue, "printer-queue-order-changed")
+
+
+@transaction.atomic
+def lift_hold(job: Job) -> None:
+    """A pull job stays held all the same, until its owner chooses a printer."""
+    _lock_unreleased(job)
+    states.set_hold(job, False)
+    if job.queue.printer_id and states.move(job, Stage.READY, only_from=[Stage.HELD]):
+        record_queue_event(job.queue, "printer-queue-order-changed")
+
+
+def _lock_unreleased(job: Job) -> None:
+    states.lock(job)
+    if job.stage not in states.UNRELEASED:
+        raise Refusal("job_not_held", f"{job} is already {job.state}.", HTTPStatus.CONFLICT)

@@ -1,0 +1,46 @@
+"""A queue's printer-state, and the events that announce its changes."""
+
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.jobs.events import record_queue_event
+from govprint.jobs.models import Stage
+from govprint.printers.models import Queue
+
+
+@transaction.atomic
+def refresh(queue: Queue, **changes: Any) -> None:
+    """Apply any changes to the queue's switches, and work out its state again."""
+    row = Queue.objects.filter(pk=queue.pk)
+    if changes:
+        row.update(**changes)
+    was_accepting = queue.is_accepting
+    queue.refresh_from_db()
+    state, reasons = _state_of(queue)
+    if (state, reasons, was_accepting) == (queue.state, queue.state_reasons, queue.is_accepting):
+        return
+    has_stopped = state == "stopped" != queue.state
+    queue.state, queue.state_reasons = state, reasons
+    row.update(state=state, state_reasons=reasons, state_changed_at=timezone.now())
+    record_queue_event(queue, "printer-stopped" if has_stopped else "printer-state-changed")
+
+
+@transaction.atomic
+def announce_new_configuration(queue: Queue) -> None:
+    Queue.objects.filter(pk=queue.pk).update(config_changed_at=timezone.now())
+    refresh(queue)
+    record_queue_event(queue, "printer-config-changed")
+
+
+def _state_of(queue: Queue) -> tuple[str, list[str]]:
+    printer = queue.printer
+    reasons = list(printer.device_state_reasons) if printer else []
+    reasons += ["identify-printer-requested"] if queue.identify_awaits_proxy else []
+    if queue.is_paused:
+        return "stopped", ["paused", *(reason for reason in reasons if reason != "paused")]
+    if printer and printer.device_state == "stopped":
+        return "stopped", reasons
+    busy = queue.jobs.filter(state="processing", stage__in=[Stage.SENDING, Stage.PRINTING])
+    return "processing" if printer and busy.exists() else "idle", reasons

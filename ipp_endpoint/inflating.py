@@ -1,0 +1,47 @@
+"""Expands a gzip or deflate document as it arrives, a bounded piece at a time."""
+
+import zlib
+from collections.abc import Iterator
+
+from govprint.documents.scratch import CHUNK_BYTES
+from govprint.ipp.codes import Status
+from govprint.ipp.errors import IppError
+
+COMPRESSIONS = ("none", "gzip", "deflate")
+_GZIP, _RAW_DEFLATE = 16 + zlib.MAX_WBITS, -zlib.MAX_WBITS
+
+
+class Inflater:
+    def __init__(self, compression: str) -> None:
+        self._compression = compression
+        self._stream: zlib._Decompress | None = None
+        self._pending = b""
+
+    def feed(self, data: bytes) -> Iterator[bytes]:
+        self._pending += data
+        while self._pending:
+            if self._stream is None or self._stream.eof:  # gzip may have several members.
+                if len(self._pending) < 2:
+                    return
+                self._stream = zlib.decompressobj(self._window_bits())
+            try:
+                yield self._stream.decompress(self._pending, CHUNK_BYTES)
+            except zlib.error as error:
+                raise self._error(str(error)) from None
+            self._pending = self._stream.unused_data or self._stream.unconsumed_tail
+
+    def finish(self) -> bytes:
+        rest = self._stream.flush() if self._stream else b""
+        if self._pending or (self._stream and not self._stream.eof):
+            raise self._error("it ends too soon")
+        return rest
+
+    def _window_bits(self) -> int:
+        if self._compression == "gzip":
+            return _GZIP
+        # IPP's deflate is bare (RFC 1951), but some clients add HTTP's zlib header.
+        has_header = self._pending[0] & 0x8F == 8 and int.from_bytes(self._pending[:2]) % 31 == 0
+        return zlib.MAX_WBITS if has_header else _RAW_DEFLATE
+
+    def _error(self, cause: str) -> IppError:
+        return IppError(Status.COMPRESSION_ERROR, f"The {self._compression} data is bad: {cause}.")
