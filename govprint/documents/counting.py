@@ -14,6 +14,8 @@ class Contents:
     pages: int
     color_pages: frozenset[int] = frozenset()
     """Page numbers, from 1."""
+    media_type: str = "application/pdf"
+    """The format that it was sent in, judged by its content."""
 
 
 @dataclass(frozen=True)

@@ -5,3 +5,15 @@ class Unprintable(Exception):
         super().__init__(message)
         self.reason = reason
         self.message = message
+
+
+def damaged(label: str) -> Unprintable:
+    return Unprintable(
+        "document-format-error", f"The {label} is damaged. Save or export it again, then resend it."
+    )
+
+
+def expands_too_far() -> Unprintable:
+    return Unprintable(
+        "document-unprintable-error", "The document expands too far to read. Print it in parts."
+    )

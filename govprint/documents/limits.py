@@ -1,0 +1,22 @@
+"""How much one document may ask of the service."""
+
+from dataclasses import dataclass
+
+from govprint.documents.errors import Unprintable
+
+
+@dataclass(frozen=True)
+class Limits:
+    pages: int = 10_000
+    file_bytes: int = 1024**3
+    memory_bytes: int = 3 * 1024**3
+    seconds: int = 300
+
+    def check_pages(self, pages: int, *, counted_all: bool = True) -> None:
+        if pages > self.pages:
+            found = f"{pages:,}" if counted_all else "too many"
+            raise Unprintable(
+                "document-unprintable-error",
+                f"The document has {found} pages and the limit is {self.pages:,}. "
+                "Print it in parts.",
+            )
