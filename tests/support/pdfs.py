@@ -75,3 +75,31 @@ def everything_in(data):
             object_stream_mode=pikepdf.ObjectStreamMode.disable,
             stream_decode_level=pikepdf.StreamDecodeLevel.generalized,
         )
+
+
+def drawing_pdf(drawing, size=A4, **entries):
+    """One page of these operators, with Helvetica as /F1 and any other entries given."""
+    pdf = opened(make_pdf(size=size))
+    pdf.pages[0].Contents = pdf.make_stream(drawing.encode())
+    for key, value in entries.items():
+        pdf.pages[0].obj[f"/{key}"] = value
+    return saved(pdf)
+
+
+def quartered_pdf(size=A4, origin=(0, 0), **entries):
+    """Red and green above, blue and black below, so that any turn or flip shows."""
+    width, height = size[0] / 2, size[1] / 2
+    cells = (("1 0 0", 0, 1), ("0 1 0", 1, 1), ("0 0 1", 0, 0), ("0 0 0", 1, 0))
+    drawing = " ".join(
+        f"{color} rg {origin[0] + x * width} {origin[1] + y * height} {width} {height} re f"
+        for color, x, y in cells
+    )
+    return drawing_pdf(drawing, size, **entries)
+
+
+def joined(*documents):
+    pdf = pikepdf.new()
+    others = [opened(data) for data in documents]
+    for other in others:
+        pdf.pages.extend(other.pages)
+    return saved(pdf)

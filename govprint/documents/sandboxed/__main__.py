@@ -1,16 +1,22 @@
 """Reads one order on standard input, and writes one answer on standard output."""
 
-import errno
 import json
+import os
 import resource
 import sys
 from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from govprint.documents.errors import Unprintable
-from govprint.documents.sandbox import Limits
+from govprint.documents.limits import Limits
+from govprint.documents.raster_options import RasterOptions
 from govprint.documents.sandboxed.examining import examine
-from govprint.documents.sandboxed.layout import lay_out, select_pages
+from govprint.documents.sandboxed.faults import blamed_on
+from govprint.documents.sandboxed.layout import lay_out
+from govprint.documents.sandboxed.raster_writing import rasterize
+from govprint.documents.sandboxed.selecting import select_pages
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 
@@ -29,28 +35,19 @@ def _confine(limits: Limits) -> None:
 def _carry_out(order: dict[str, Any], limits: Limits) -> dict[str, Any]:
     output, *sources = (Scratch(number, bytes.fromhex(key)) for number, key in order["files"])
     if order["action"] == "examine":
-        contents = examine(sources[0], output, limits.pages)
-        return {"pages": contents.pages, "color_pages": sorted(contents.color_pages)}
-    ticket = Ticket.from_json(order["ticket"])
-    if order["action"] == "select":
-        select_pages(sources[0], ticket, output)
-    else:
-        lay_out(sources, ticket, output)
+        folder = Path(order["folder"])
+        found = examine(sources[0], output, limits, order["password"], order["media"], folder)
+        return {**asdict(found), "color_pages": sorted(found.color_pages)}
+    with blamed_on("PDF"):
+        if order["action"] == "rasterize":
+            rasterize(sources[0], RasterOptions(**order["options"]), output)
+        elif order["action"] == "select":
+            select_pages(
+                sources[0], Ticket.from_json(order["ticket"]), output, set(order["greyed"])
+            )
+        else:
+            lay_out(sources, Ticket.from_json(order["ticket"]), output, order["copies"])
     return {}
-
-
-def _explain(error: Exception) -> Unprintable:
-    if isinstance(error, Unprintable):
-        return error
-    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-        raise error
-    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.EFBIG:
-        return Unprintable(
-            "document-unprintable-error", "The document expands too far to read. Print it in parts."
-        )
-    return Unprintable(
-        "document-format-error", "The PDF is damaged. Save or export it again, then resend it."
-    )
 
 
 def main() -> None:
@@ -59,10 +56,10 @@ def main() -> None:
     _confine(limits)
     try:
         answer = _carry_out(order, limits)
-    except Exception as error:  # Damaged files raise errors of every kind.
-        explained = _explain(error)
-        answer = {"reason": explained.reason, "message": explained.message}
-    json.dump(answer, sys.stdout)
+    except Unprintable as refusal:
+        answer = {"reason": refusal.reason, "message": refusal.message}
+    print(json.dumps(answer), flush=True)
+    os._exit(0)  # Taking the libraries apart would only keep the caller waiting.
 
 
 if __name__ == "__main__":

@@ -1,66 +1,78 @@
 """Turns what was sent into a plain PDF, and counts it."""
 
-import pikepdf
-import pypdfium2
-from PIL import ImageChops
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
+import pikepdf
+
+from govprint.documents import formats
 from govprint.documents.counting import Contents
-from govprint.documents.errors import Unprintable
-from govprint.documents.sandboxed.files import open_for_rendering, open_pdf, save_pdf
-from govprint.documents.sandboxed.flattening import flatten, has_marks
+from govprint.documents.formats import Format
+from govprint.documents.limits import Limits
+from govprint.documents.media import size_of
+from govprint.documents.sandboxed import flattening
+from govprint.documents.sandboxed.color import color_form_pages, color_pages
+from govprint.documents.sandboxed.detecting import detect
+from govprint.documents.sandboxed.faults import blamed_on
+from govprint.documents.sandboxed.files import open_for_rendering, save_pdf
+from govprint.documents.sandboxed.opening import open_checked
 from govprint.documents.sandboxed.stripping import strip
 from govprint.documents.scratch import Scratch
 
-_HEADER_WINDOW = 1024
-_SAMPLE_PIXELS = 600
-# Black made of CMYK, and scanned grey, stray this far from neutral without looking coloured.
-_NEUTRAL_SPREAD = 20
+
+def examine(
+    source: Scratch, output: Scratch, limits: Limits, password: str, media: str, folder: Path
+) -> Contents:
+    with blamed_on("file"):
+        kind = detect(source, limits)
+    with blamed_on(kind.label):
+        with (
+            _as_pdf(source, kind, limits, media, folder) as converted,
+            # LibreOffice stops just past the page limit.
+            open_checked(converted, password, limits, counted_all=kind == formats.PDF) as pdf,
+        ):
+            pages = len(pdf.pages)
+            colored_forms = _write_pages(pdf, output)
+        del pdf  # It holds every JPEG that was cleaned.
+        with open_for_rendering(output) as rendered:
+            if len(rendered) != pages:
+                raise ValueError("the page tree is inconsistent")
+        return Contents(pages, color_pages(output) | colored_forms, kind.media_type)
 
 
-def examine(source: Scratch, output: Scratch, max_pages: int) -> Contents:
-    with _open_checked(source, max_pages) as pdf:
-        if has_marks(pdf):
-            with Scratch.create() as flat, flatten(pdf, flat) as flattened:
-                strip(flattened)
-                save_pdf(flattened, output)
+@contextmanager
+def _as_pdf(
+    source: Scratch, kind: Format, limits: Limits, media: str, folder: Path
+) -> Iterator[Scratch]:
+    if kind == formats.PDF:
+        yield source
+        return
+    # Imported here, so that a plain PDF does not wait for them.
+    from govprint.documents.sandboxed import pictures, programs, raster_reading  # noqa: PLC0415
+
+    with Scratch.create() as pdf:
+        if kind in (formats.JPEG, formats.PNG):
+            pictures.convert(source, pdf, size_of(media))
+        elif kind == formats.PWG_RASTER:
+            raster_reading.convert_pwg(source, pdf, limits)
+        elif kind == formats.APPLE_RASTER:
+            raster_reading.convert_apple(source, pdf, limits)
         else:
-            strip(pdf)
-            save_pdf(pdf, output)
-        pages = len(pdf.pages)
-    with open_for_rendering(output) as rendered:
-        if len(rendered) != pages:
-            raise ValueError("the page tree is inconsistent")
-        colored = (number for number in range(1, pages + 1) if _has_color(rendered[number - 1]))
-        return Contents(pages, frozenset(colored))
+            programs.convert(source, kind, pdf, limits, folder)
+        yield pdf
 
 
-def _open_checked(source: Scratch, max_pages: int) -> pikepdf.Pdf:
-    if b"%PDF-" not in source.read(_HEADER_WINDOW):
-        raise Unprintable(
-            "unsupported-document-format", "The file is not a PDF. Save it as a PDF and resend it."
-        )
-    try:
-        pdf = open_pdf(source)
-    except pikepdf.PasswordError:
-        raise Unprintable(
-            "document-password-error", "The PDF needs a password. Send a copy without one."
-        ) from None
-    if not pdf.pages:
-        raise Unprintable("document-format-error", "The PDF has no pages. Export it again.")
-    if len(pdf.pages) > max_pages:
-        raise Unprintable(
-            "document-unprintable-error",
-            f"The PDF has {len(pdf.pages):,} pages and the limit is {max_pages:,}. "
-            "Print it in parts.",
-        )
-    return pdf
-
-
-def _has_color(page: pypdfium2.PdfPage) -> bool:
-    picture = page.render(scale=_SAMPLE_PIXELS / max(page.get_size())).to_pil()
-    page.close()
-    red, green, blue = picture.split()[:3]
-    return any(
-        any(ImageChops.difference(one, other).histogram()[_NEUTRAL_SPREAD + 1 :])
-        for one, other in ((red, green), (green, blue), (red, blue))
-    )
+def _write_pages(pdf: pikepdf.Pdf, output: Scratch) -> frozenset[int]:
+    """Returns the pages whose form fields count as colour."""
+    marked = flattening.marked_pages(pdf)
+    if not marked:
+        strip(pdf)
+        save_pdf(pdf, output)
+        return frozenset()
+    with Scratch.create() as drawn:
+        flattening.draw_appearances(pdf, marked, drawn)
+        with flattening.flatten(drawn) as flattened:
+            strip(flattened)
+            save_pdf(flattened, output)
+        return color_form_pages(drawn, flattening.form_pages(pdf))

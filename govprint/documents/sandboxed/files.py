@@ -1,34 +1,83 @@
 """Opens and saves PDFs in scratch files."""
 
 import io
+from collections.abc import Iterable, Iterator, Sequence
 
 import pikepdf
 import pypdfium2
+from PIL import Image
 
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
 
-NEWEST_VERSION = "1.7"
+# Always, because a header may understate what its file uses, and we join files.
+VERSION = "1.7"
+_CACHED_BYTES = 64 * 1024**2
+_CACHED_PAGES = 250
 
 
-def _reader(file: Scratch) -> io.BufferedReader:
+def reader(file: Scratch) -> io.BufferedReader:
     return io.BufferedReader(file.duplicate())
 
 
-def open_pdf(file: Scratch) -> pikepdf.Pdf:
-    return pikepdf.open(_reader(file), access_mode=pikepdf.AccessMode.stream)
+def open_pdf(file: Scratch, password: bytes = b"") -> pikepdf.Pdf:
+    return pikepdf.open(
+        reader(file),
+        password=password,
+        access_mode=pikepdf.AccessMode.stream,
+        inherit_page_attributes=True,
+    )
 
 
-def open_for_rendering(file: Scratch) -> pypdfium2.PdfDocument:
-    return pypdfium2.PdfDocument(_reader(file), autoclose=True)
+def open_for_rendering(file: Scratch, *, with_forms: bool = False) -> pypdfium2.PdfDocument:
+    document = pypdfium2.PdfDocument(reader(file), autoclose=True)
+    if with_forms:
+        document.init_forms()
+    return document
 
 
-def save_pdf(pdf: pikepdf.Pdf, file: Scratch) -> None:
-    """Unencrypted, and with its streams as they are, which keeps large files quick."""
+def rendered_pages(
+    file: Scratch, numbers: Iterable[int] | None = None, *, with_forms: bool = False
+) -> Iterator[tuple[int, pypdfium2.PdfPage]]:
+    """Each page with its number, from 1, open only until the next is asked for."""
+    with open_for_rendering(file) as document:
+        total = len(document)
+    wanted = list(range(1, total + 1) if numbers is None else numbers)
+    # PDFium's memory grows with every page until the file is closed, so we reopen it now and then.
+    batch = min(max(total * _CACHED_BYTES // file.size, 1), _CACHED_PAGES)
+    for start in range(0, len(wanted), batch):
+        with open_for_rendering(file, with_forms=with_forms) as document:
+            for number in wanted[start : start + batch]:
+                page = document[number - 1]
+                yield number, page
+                page.close()
+
+
+def picture_of(page: pypdfium2.PdfPage, pixels: float) -> Image.Image:
+    """In RGB, as it would print, with this many pixels along its longer side."""
+    bitmap = page.render(scale=pixels / max(page.get_size()), optimize_mode="print")
+    picture: Image.Image = bitmap.to_pil()
+    bitmap.close()
+    return picture
+
+
+def set_pages(pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Object]) -> None:
+    """Replace the page tree in one step, just before saving. `pdf.pages` is stale afterwards.
+
+    Adding and removing pages one by one takes time in proportion to the square of their number.
+    """
+    tree = pdf.Root.Pages
+    for page in pages:
+        page.Parent = tree
+    tree.Kids, tree.Count = pikepdf.Array(pages), len(pages)
+
+
+def save_pdf(pdf: pikepdf.Pdf, file: Scratch, *, compress: bool = False) -> None:
+    """Unencrypted, and by default with its streams as they are, which keeps large files quick."""
     with io.BufferedWriter(file.duplicate(), CHUNK_BYTES) as writer:
         pdf.save(
             writer,
-            force_version=min(pdf.pdf_version, NEWEST_VERSION),
-            compress_streams=False,
+            force_version=VERSION,
+            compress_streams=compress,
             stream_decode_level=pikepdf.StreamDecodeLevel.none,
             fix_metadata_version=False,
         )

@@ -2,17 +2,33 @@
 
 import pikepdf
 
+from govprint.documents.sandboxed import jpeg
+from govprint.documents.sandboxed.expansion import filters_of, unwrap
+
 # Lists of what stays, so that a feature we have not heard of goes too.
 _TRAILER_KEYS = {"/Root", "/Size"}
 _CATALOG_KEYS = {"/Type", "/Pages", "/OCProperties", "/OutputIntents"}
-_TREE_KEYS = {"/Type", "/Parent", "/Kids", "/Count"}
 _PAGE_KEYS = {
     *("/Type", "/Parent", "/Contents", "/Resources", "/Group"),
     *("/MediaBox", "/CropBox", "/Rotate", "/UserUnit"),
 }
-# These may hang from any image, font or form.
-_PRIVATE_KEYS = {"/Metadata", "/PieceInfo", "/AF", "/AA", "/JS", "/EF", "/OPI", "/PTEX.FileName"}
-_PRIVATE_KEYS |= {"/PTEX.InfoDict", "/LastModified"}
+_KEYS_BY_TYPE = {
+    "/Pages": {"/Type", "/Parent", "/Kids", "/Count"},
+    "/Page": _PAGE_KEYS,
+    "/OCG": {"/Type", "/Name", "/Intent", "/Usage"},
+}
+# These may hang from any image, font, form or layer.
+_PRIVATE_KEYS = {
+    *("/Metadata", "/PieceInfo", "/LastModified", "/Creator", "/CreatorInfo", "/User", "/Configs"),
+    *("/AF", "/EF", "/Ref", "/OPI", "/Alternates", "/AA", "/JS", "/PS"),
+    *("/PTEX.FileName", "/PTEX.InfoDict", "/PTEX.PageNumber"),
+}
+# In these the author chooses the keys, so a font, pattern or glyph can be called AA or EF.
+_NAME_TABLES = {
+    *("/Font", "/XObject", "/ExtGState", "/ColorSpace", "/Pattern", "/Shading", "/Properties"),
+    *("/CharProcs", "/Colorants"),
+}
+_CONTAINERS = (pikepdf.Array, pikepdf.Dictionary, pikepdf.Stream)
 
 
 def strip(pdf: pikepdf.Pdf) -> None:
@@ -21,10 +37,22 @@ def strip(pdf: pikepdf.Pdf) -> None:
     _keep_only(pdf.Root, _CATALOG_KEYS)
     for page in pdf.pages:
         _keep_only(page.obj, _PAGE_KEYS)
-    for item in pdf.objects:
-        if isinstance(item, pikepdf.Dictionary) and item.get("/Type") == pikepdf.Name.Pages:
-            _keep_only(item, _TREE_KEYS)
-        _drop_private(item)
+    pending: list[tuple[pikepdf.Object, bool]] = [(pdf.Root, False)]
+    seen = set()
+    while pending:
+        item, is_name_table = pending.pop()
+        if item.is_indirect:
+            if (item.objgen, is_name_table) in seen:
+                continue
+            seen.add((item.objgen, is_name_table))
+        if isinstance(item, pikepdf.Array):
+            children = [(child, False) for child in item]
+        elif is_name_table and isinstance(item, pikepdf.Dictionary):
+            children = [(child, False) for _, child in item.items()]
+        else:
+            _clean(pdf, item)
+            children = [(child, key in _NAME_TABLES) for key, child in item.items()]
+        pending += (pair for pair in children if isinstance(pair[0], _CONTAINERS))
 
 
 def _keep_only(dictionary: pikepdf.Object, keys: set[str]) -> None:
@@ -32,25 +60,29 @@ def _keep_only(dictionary: pikepdf.Object, keys: set[str]) -> None:
         del dictionary[key]
 
 
-def _drop_private(item: object) -> None:
-    if isinstance(item, pikepdf.Array):
-        children = list(item)
-    elif isinstance(item, pikepdf.Dictionary | pikepdf.Stream):
-        for key in item.keys() & _PRIVATE_KEYS:
-            if not _is_drawn(item[key]):
-                del item[key]
-        children = [child for _, child in item.items()]
-    else:
+def _clean(pdf: pikepdf.Pdf, item: pikepdf.Object) -> None:
+    kind = item.get("/Type")
+    if isinstance(kind, pikepdf.Name) and str(kind) in _KEYS_BY_TYPE:
+        _keep_only(item, _KEYS_BY_TYPE[str(kind)])
+    if kind == pikepdf.Name.OCG:
+        item.Name = "Layer"
+    for key in item.keys() & _PRIVATE_KEYS:
+        del item[key]
+    if not isinstance(item, pikepdf.Stream):
         return
-    for child in children:
-        if isinstance(child, pikepdf.Object) and not child.is_indirect:
-            _drop_private(child)
+    if pikepdf.Name.PS in (item.get("/Subtype"), item.get("/Subtype2")):
+        item.write(b"")  # A PostScript printer would run it, and draw what we had not counted.
+    elif filters_of(item)[-1:] in (["/DCTDecode"], ["/DCT"]):
+        _clean_jpeg(pdf, item)
 
 
-def _is_drawn(item: object) -> bool:
-    """A font, image or glyph can be called AA or EF in a resource dictionary."""
-    if isinstance(item, pikepdf.Stream):
-        return item.get("/Type") != pikepdf.Name.Metadata and item.get("/Subtype") != "/XML"
-    if isinstance(item, pikepdf.Dictionary):
-        return item.get("/Type") in (pikepdf.Name.Font, pikepdf.Name.ExtGState)
-    return False
+def _clean_jpeg(pdf: pikepdf.Pdf, stream: pikepdf.Stream) -> None:
+    data = unwrap(pdf, stream)
+    cleaned = jpeg.without_metadata(data)
+    if cleaned != data:
+        parameters = stream.get("/DecodeParms")
+        if isinstance(parameters, pikepdf.Array):
+            parameters = parameters[-1] if len(parameters) else None
+        stream.write(cleaned, filter=pikepdf.Name.DCTDecode, type_check=False)
+        if parameters is not None:
+            stream.DecodeParms = parameters

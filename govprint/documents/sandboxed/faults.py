@@ -1,0 +1,26 @@
+"""Tells a document's faults from the machine's."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+from subprocess import SubprocessError
+
+from govprint.documents.errors import Unprintable, damaged, expands_too_far
+
+_OURS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EMFILE, errno.ENFILE, errno.EACCES}
+
+
+@contextmanager
+def blamed_on(label: str) -> Iterator[None]:
+    """Raises Unprintable for the document's faults, and lets the machine's through."""
+    try:
+        yield
+    except (Unprintable, ImportError, SubprocessError):
+        raise
+    except Exception as error:  # Damaged files raise errors of every kind.
+        code = getattr(error, "errno", None)
+        if code in _OURS:
+            raise
+        if isinstance(error, MemoryError) or code == errno.EFBIG:
+            raise expands_too_far() from error
+        raise damaged(label) from error

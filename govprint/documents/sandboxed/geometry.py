@@ -1,0 +1,64 @@
+"""The part of a page that is shown, and where to draw it."""
+
+import pikepdf
+
+Dimensions = tuple[float, float]
+
+# What viewers assume of a page whose own size makes no sense.
+_LETTER = pikepdf.Rectangle(0, 0, 612, 792)
+
+
+def shown_box(page: pikepdf.Page) -> pikepdf.Rectangle:
+    """The CropBox, as far as it lies inside the MediaBox (ISO 32000-1, 14.11.2)."""
+    media = _box(page.obj.get("/MediaBox")) or _LETTER
+    crop = _box(page.obj.get("/CropBox")) or media
+    left, bottom = max(media.llx, crop.llx), max(media.lly, crop.lly)
+    right, top = min(media.urx, crop.urx), min(media.ury, crop.ury)
+    return pikepdf.Rectangle(left, bottom, right, top) if left < right and bottom < top else media
+
+
+def rotation(page: pikepdf.Page) -> int:
+    """Clockwise: 0, 90, 180 or 270."""
+    return int(_number(page.obj.get("/Rotate"), 0) / 90) % 4 * 90
+
+
+def user_unit(page: pikepdf.Page) -> float:
+    unit = _number(page.obj.get("/UserUnit"), 1)
+    return unit if unit > 0 else 1
+
+
+def shown_size(page: pikepdf.Page) -> Dimensions:
+    """In points, the way up that a viewer shows it."""
+    box, unit = shown_box(page), user_unit(page)
+    width, height = box.width * unit, box.height * unit
+    return (height, width) if rotation(page) % 180 else (width, height)
+
+
+def placement(page: pikepdf.Page, cell: pikepdf.Rectangle) -> pikepdf.Matrix:
+    """Draws the page upright in the middle of the cell, shrunk if it would not fit."""
+    box = shown_box(page)
+    width, height = shown_size(page)
+    scale = min(1, cell.width / width, cell.height / height) * user_unit(page)
+    # Each step applies to the page before the steps above it.
+    return (
+        pikepdf.Matrix()
+        .translated((cell.llx + cell.urx) / 2, (cell.lly + cell.ury) / 2)
+        .scaled(scale, scale)
+        .rotated(-rotation(page))
+        .translated(-(box.llx + box.urx) / 2, -(box.lly + box.ury) / 2)
+    )
+
+
+def _box(item: pikepdf.Object | None) -> pikepdf.Rectangle | None:
+    if not isinstance(item, pikepdf.Array) or len(item) != 4:
+        return None
+    edges = [_number(edge, 0) for edge in item]
+    (left, right), (bottom, top) = sorted(edges[::2]), sorted(edges[1::2])
+    return pikepdf.Rectangle(left, bottom, right, top) if left < right and bottom < top else None
+
+
+def _number(item: pikepdf.Object | None, default: float) -> float:
+    try:
+        return default if item is None else float(item)
+    except (TypeError, ValueError):
+        return default

@@ -1,0 +1,83 @@
+"""Makes office and XPS documents for tests."""
+
+import io
+import zipfile
+
+from tests.support.converting import run
+from tests.support.tools import tool
+
+_ODF = "urn:oasis:names:tc:opendocument:xmlns"
+_NAMESPACES = " ".join(
+    [
+        *(f'xmlns:{n}="{_ODF}:{n}:1.0"' for n in ("office", "text", "table")),
+        f'xmlns:draw="{_ODF}:drawing:1.0" xmlns:svg="{_ODF}:svg-compatible:1.0"',
+        'xmlns:xlink="http://www.w3.org/1999/xlink"',
+    ]
+)
+_PACKAGING = "http://schemas.openxmlformats.org/package/2006"
+OPEN_XPS = "http://schemas.openxps.org/oxps/v1.0"
+XPS = "http://schemas.microsoft.com/xps/2005/06"
+
+WORDS = "<text:p>Dear Minister</text:p>"
+BODIES = {
+    "text": WORDS,
+    "spreadsheet": '<table:table table:name="A"><table:table-row>'
+    f"<table:table-cell>{WORDS}</table:table-cell></table:table-row></table:table>",
+    "presentation": '<draw:page><draw:frame svg:x="2cm" svg:y="2cm" svg:width="15cm" '
+    f'svg:height="3cm"><draw:text-box>{WORDS}</draw:text-box></draw:frame></draw:page>',
+}
+
+
+def zipped(parts):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data, zipfile.ZIP_STORED if name == "mimetype" else None)
+    return file.getvalue()
+
+
+def open_document(kind="text", body=None, protection="", more=None):
+    media_type = f"application/vnd.oasis.opendocument.{kind}"
+    return zipped(
+        {
+            "mimetype": media_type,
+            "content.xml": f'<office:document-content {_NAMESPACES} office:version="1.2">'
+            f"<office:body><office:{kind}>{body or BODIES[kind]}</office:{kind}></office:body>"
+            "</office:document-content>",
+            "META-INF/manifest.xml": f'<m:manifest xmlns:m="{_ODF}:manifest:1.0" m:version="1.2">'
+            f'<m:file-entry m:full-path="/" m:media-type="{media_type}"/>'
+            f'<m:file-entry m:full-path="content.xml" m:media-type="text/xml">{protection}'
+            "</m:file-entry></m:manifest>",
+            **(more or {}),
+        }
+    )
+
+
+def resaved(data, extension, folder):
+    """As an unconfined LibreOffice saves it in another format."""
+    source = folder / "source"
+    source.write_bytes(data)
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    run(tool("soffice"), profile, "--headless", "--convert-to", extension, source, cwd=folder)
+    return source.with_suffix(f".{extension}").read_bytes()
+
+
+def xps(namespace, fills):
+    """An A4 page for each fill, whose top left quarter has that colour."""
+    links = "".join(f'<PageContent Source="/{n}.fpage"/>' for n in range(len(fills)))
+    return zipped(
+        {
+            "[Content_Types].xml": f'<Types xmlns="{_PACKAGING}/content-types"/>',
+            "_rels/.rels": f'<Relationships xmlns="{_PACKAGING}/relationships"><Relationship '
+            f'Id="R" Target="/all.fdseq" Type="{namespace}/fixedrepresentation"/></Relationships>',
+            "all.fdseq": f'<FixedDocumentSequence xmlns="{namespace}">'
+            '<DocumentReference Source="/one.fdoc"/></FixedDocumentSequence>',
+            "one.fdoc": f'<FixedDocument xmlns="{namespace}">{links}</FixedDocument>',
+            **{
+                f"{n}.fpage": f'<FixedPage xmlns="{namespace}" Width="793.7" Height="1122.5" '
+                'xml:lang="en-GB">'
+                f'<Path Fill="{fill}" Data="M 0,0 L 396,0 396,561 0,561 Z"/></FixedPage>'
+                for n, fill in enumerate(fills)
+            },
+        }
+    )
