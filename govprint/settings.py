@@ -40,6 +40,7 @@ CODE_LIFETIME = timedelta(seconds=env.number("CODE_SECONDS", 300))
 TOKEN_LIFETIME = timedelta(seconds=env.number("TOKEN_SECONDS", 600))
 REPORT_DEADLINE = timedelta(seconds=env.number("REPORT_SECONDS", 24 * 3600))
 PRINTER_PATIENCE = timedelta(seconds=env.number("PRINTER_RETRY_SECONDS", 120))
+PRINTER_CHECK_INTERVAL = timedelta(seconds=env.number("PRINTER_CHECK_SECONDS", 30))
 OPEN_JOB_LIFETIME = timedelta(seconds=env.number("OPEN_JOB_SECONDS", 300))
 
 # Database and broker
@@ -47,7 +48,7 @@ OPEN_JOB_LIFETIME = timedelta(seconds=env.number("OPEN_JOB_SECONDS", 300))
 DATABASES: dict[str, Any]
 if _database_url := env.secret("DATABASE_URL"):
     DATABASES = {"default": dj_database_url.parse(_database_url)}
-    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {"min_size": 1, "max_size": 24}
+    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {"min_size": 1, "max_size": 40}
 else:
     DATABASES = {
         "default": {

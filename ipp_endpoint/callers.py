@@ -130,8 +130,9 @@ def _password_holder(name: str, password: str, queue: Queue) -> Caller | None:
         is_operator = person.is_staff and person.has_perm("printers.change_printer")
         roles = Role.PERSON | Role.OPERATOR if is_operator else Role.PERSON
         return Caller(roles, person.upn, person=person)
-    if queue.printer and queue.printer.slug == name and queue.printer.accepts_secret(password):
-        return Caller(Role.OWN_PROXY, name)
+    # Any name will do: ippproxy fetches under its system account's, whatever it was given.
+    if queue.printer and queue.printer.accepts_secret(password):
+        return Caller(Role.OWN_PROXY, queue.printer.slug)
     servers = PrintServer.objects.filter(slug=name, is_active=True) if name.isprintable() else ()
     for server in servers:
         if server.accepts_secret(password):

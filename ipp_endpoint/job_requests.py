@@ -8,7 +8,7 @@ from govprint.home.models import Authorization
 from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes
-from govprint.ipp.text import clean_text
+from govprint.ipp.text import clean_text, repair_utf8
 from govprint.ipp.values import UNSUPPORTED
 from govprint.jobs import intake
 from govprint.jobs.models import Job
@@ -40,6 +40,7 @@ class DocumentRequest:
     name: str
     format: str
     compression: str
+    password: str
 
 
 def read_job_request(call: Call) -> JobRequest:
@@ -75,7 +76,11 @@ def read_document_request(call: Call) -> DocumentRequest:
     if media_type not in document_formats():
         advice, status = "is not in document-format-supported", Status.DOCUMENT_FORMAT_NOT_SUPPORTED
         raise unsupported_value(attributes, "document-format", advice, status)
-    return DocumentRequest(_everything(call).string("document-name") or "", media_type, compression)
+    name, password = (
+        _everything(call).string("document-name"),
+        attributes.octets("document-password"),
+    )
+    return DocumentRequest(name or "", media_type, compression, repair_utf8(password))
 
 
 def read_document_ticket(call: Call, job: Job | None) -> tuple[Ticket, Attributes]:

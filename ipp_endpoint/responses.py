@@ -4,6 +4,7 @@ import errno
 import logging
 from http import HTTPStatus
 
+from govprint.documents.errors import Unprintable
 from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group, Message, operation_group
@@ -32,7 +33,10 @@ def response_to(request: Message | None, reply: Reply) -> Message:
     status = reply.status
     if reply.unsupported and status == Status.OK:
         status = Status.OK_IGNORED_OR_SUBSTITUTED_ATTRIBUTES
-    said = {"status-message": clean_text(reply.message) or None, **reply.operation_attributes}
+    message = reply.message
+    if reply.unsupported and not message:
+        message = f"These were ignored or changed: {', '.join(reply.unsupported)}."
+    said = {"status-message": clean_text(message) or None, **reply.operation_attributes}
     groups = [operation_group(said)]
     if reply.unsupported:
         groups.append(Group(GroupTag.UNSUPPORTED, reply.unsupported))
@@ -49,6 +53,8 @@ def reply_for(error: Exception) -> Reply:
     if isinstance(error, Refusal):
         status = _STATUS_OF_HTTP.get(error.status, Status.NOT_POSSIBLE)
         return Reply(status=_STATUS_OF_CODE.get(error.code, status), message=error.message)
+    if isinstance(error, Unprintable):
+        return Reply(status=Status.NOT_FETCHABLE, message=error.message)
     logger.error("An IPP request failed", exc_info=error)
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:
         return Reply(status=Status.TEMPORARY_ERROR, message="The service's disk is full.")

@@ -7,6 +7,7 @@ from django.contrib.admin.forms import AdminAuthenticationForm
 from django.contrib.auth.forms import AuthenticationForm
 
 from govprint.documents import media
+from govprint.documents.formats import DOCX, accepted_formats
 from govprint.documents.ticket import (
     COLOR_MODES,
     FINISHINGS,
@@ -91,12 +92,29 @@ class TicketForm(forms.Form):
 class UploadForm(TicketForm):
     file = forms.FileField(
         label="Document",
-        help_text="A PDF.",
-        widget=forms.FileInput({"accept": ".pdf,application/pdf"}),
+        widget=forms.FileInput,
         error_messages={
             "required": "Choose a document to upload.",
             "empty": "That file is empty. Check it and choose it again.",
         },
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        formats, file = accepted_formats(), self.fields["file"]
+        file.widget.attrs["accept"] = ",".join(name for each in formats for name in each.extensions)
+        has_office = DOCX in formats
+        file.help_text = f"A PDF or a picture{', or an office document' if has_office else ''}."
+
+
+class PasswordForm(forms.Form):
+    password = forms.CharField(
+        label="The document’s password",
+        help_text="We use it once, to open the document, and do not keep it.",
+        widget=forms.PasswordInput({"autocomplete": "off"}),
+        strip=False,
+        max_length=1023,
+        error_messages={"required": "Enter the password that opens this document."},
     )
 
 

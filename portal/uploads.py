@@ -29,7 +29,11 @@ class ScratchUploadHandler(FileUploadHandler):
         return UploadedFile(scratch, self.file_name, self.content_type, file_size)
 
 
-def submit_upload(person: Person, upload: UploadedFile[Any], ticket: Ticket, name: str = "") -> Job:
+def submit_upload(
+    person: Person, upload: UploadedFile[Any], ticket: Ticket, name: str = "", password: str = ""
+) -> Job:
     with store.new_upload() as file:
         file.fill(upload.chunks(CHUNK_BYTES))
-        return intake.submit(pull_queue(), person, name or upload.name or "", ticket, file)
+        return intake.submit(
+            pull_queue(), person, name or upload.name or "", ticket, file, password
+        )

@@ -12,6 +12,7 @@ sign_in = LoginView.as_view(template_name="portal/sign_in.html", authentication_
 urlpatterns = [
     path("", jobs.waiting, name="jobs"),
     path("jobs/<int:job_id>/", jobs.detail, name="job"),
+    path("jobs/<int:job_id>/password/", jobs.unlock, name="unlock"),
     path("upload/", jobs.upload, name="upload"),
     path("history/", jobs.history, name="history"),
     path("release/", releasing.by_code, name="release"),

@@ -50,3 +50,11 @@ def fit(ticket: Ticket, printer: Capabilities) -> Fit:
         ticket = replace(ticket, finishings=kept)
         changes += [f"No {name}, because the printer cannot {name}." for name in missing]
     return Fit(ticket, tuple(changes))
+
+
+def changes_between(asked: Ticket, used: Ticket) -> tuple[str, ...]:
+    """Explain what another service's printer did, from the ticket that it reports."""
+    has_color = used.print_color_mode != MONOCHROME
+    printer = Capabilities(has_color, used.is_two_sided, (used.media,), used.finishings)
+    copies = [f"{used.copies} of {asked.copies} copies."] if used.copies != asked.copies else []
+    return (*fit(asked, printer).changes, *copies)

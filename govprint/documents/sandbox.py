@@ -4,8 +4,6 @@ import json
 import logging
 import os
 import signal
-import subprocess
-import sys
 from collections.abc import Iterable, Sequence, Set
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
@@ -14,18 +12,20 @@ from typing import Any
 from govprint.documents import ram_folder
 from govprint.documents.counting import Contents
 from govprint.documents.errors import Unprintable
+from govprint.documents.fork_server import ForkServer, environment
 from govprint.documents.limits import Limits
 from govprint.documents.media import A4
 from govprint.documents.raster_options import RasterOptions
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 
-__all__ = ["Limits", "examine", "lay_out", "rasterize", "select_pages"]
+__all__ = ["Limits", "examine", "lay_out", "rasterize", "select_pages", "warm"]
 
 logger = logging.getLogger(__name__)
 
-# The subprocess gets none of the service's secrets.
-_INHERITED = ("PATH", "PYTHONPATH", "TMPDIR", "LANG", "LD_LIBRARY_PATH")
+_server = ForkServer()
+warm = _server.warm
+"""Call this when a document is expected, so that it does not wait for the libraries to load."""
 
 
 def examine(
@@ -80,41 +80,36 @@ def _run(
 ) -> dict[str, Any]:
     with ExitStack() as stack:
         files = [output, *(stack.enter_context(Scratch.create(source)) for source in sources)]
-        keys = [(file.descriptor, file.key.hex()) for file in files]
-        request = json.dumps({**order, "files": keys, "limits": asdict(limits)}).encode()
-        process = stack.enter_context(_start(files))
-        try:
-            reply, complaint = process.communicate(request, timeout=limits.seconds)
-        except subprocess.TimeoutExpired:
-            raise Unprintable(
-                "document-unprintable-error",
-                f"The document took over {limits.seconds} seconds to read. Print it in parts.",
-            ) from None
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)  # With any converter that it started.
-    if process.returncode > 0:
-        # The subprocess answers for every fault of a document, so this one is ours.
-        raise RuntimeError(f"The sandbox failed: {complaint.decode(errors='replace')[-2000:]}")
-    if process.returncode < 0:
-        logger.warning("The sandbox was ended by signal %d", -process.returncode)
+        context = {"keys": [file.key.hex() for file in files], "environment": environment()}
+        reply = _ask({**order, **context, "limits": asdict(limits)}, files, limits.seconds)
+    if not reply.endswith("\n"):
+        logger.warning("The sandbox ended without an answer")
         raise Unprintable(
             "document-unprintable-error",
             "The document is damaged or too complex to read. Save it as a new PDF and try again.",
         )
     answer: dict[str, Any] = json.loads(reply)
+    if "failure" in answer:
+        # The subprocess answers for every fault of a document, so this one is ours.
+        raise RuntimeError(f"The sandbox failed: {answer['failure'][-2000:]}")
     if "reason" in answer:
         raise Unprintable(answer["reason"], answer["message"])
     return answer
 
 
-def _start(files: Sequence[Scratch]) -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "govprint.documents.sandboxed"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        pass_fds=[file.descriptor for file in files],
-        env={name: os.environ[name] for name in _INHERITED if name in os.environ},
-        start_new_session=True,  # Ctrl-C on the service is not the document's fault.
-    )
+def _ask(request: dict[str, Any], files: Sequence[Scratch], seconds: int) -> str:
+    pid, connection = _server.fork([file.descriptor for file in files])
+    with connection, connection.makefile() as answers:
+        connection.settimeout(seconds)
+        try:
+            connection.sendall(json.dumps(request).encode() + b"\n")
+            return answers.readline()
+        except ConnectionError:
+            return ""
+        except TimeoutError:
+            with suppress(ProcessLookupError):
+                os.killpg(pid, signal.SIGKILL)  # With any converter that it started.
+            raise Unprintable(
+                "document-unprintable-error",
+                f"The document took over {seconds} seconds to read. Print it in parts.",
+            ) from None

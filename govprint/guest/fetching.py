@@ -13,10 +13,10 @@ from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes
 from govprint.ipp.text import MAX_TEXT_OCTETS
 from govprint.jobs import intake, states, store
-from govprint.jobs.children import PDF
 from govprint.jobs.models import Stage
 from govprint.printers.queues import direct_queue
 from govprint.printers.ticket_attributes import read_ticket
+from govprint.printers.traits import PDF
 from govprint.refusals import Refusal
 
 MAX_JOBS = 200
@@ -64,12 +64,14 @@ class Fetcher:
         printer = self._visit.printer
         ticket, unsupported = read_ticket(said, Capabilities())
         _refuse_to_miscount(unsupported)
+        fitted = fit(ticket, printer.capabilities)
         with transaction.atomic():
             job = intake.open_job(
                 direct_queue(printer),
                 None,
                 said.string("job-name") or "",
-                fit(ticket, printer.capabilities).ticket,
+                fitted.ticket,
+                changes=list(fitted.changes),
                 user_name=said.string("job-originating-user-name") or "",
             )
             Visit.objects.filter(pk=self._visit.pk).update(state=Visit.State.PRINTING)

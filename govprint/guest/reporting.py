@@ -46,7 +46,7 @@ def _tell(home: Client, operation: Operation, about: dict[str, object], group: G
 
 
 def _outcome(job: Job) -> dict[str, object]:
-    used = ticket_attributes(job.ticket)
+    used = ticket_attributes(job.used_ticket)
     del used["page-ranges"]
     actual = {f"{name}-actual": value for name, value in used.items()}
     return {"date-time-at-completed": job.completed_at, **actual}
@@ -77,7 +77,7 @@ def _document_statuses(job: Job) -> dict[int, dict[str, object]]:
     left = job.impressions_completed or 0
     statuses: dict[int, dict[str, object]] = {}
     for document in job.documents.all():
-        printed = min(left, count([document.contents], job.ticket).impressions)
+        printed = min(left, count([document.contents], job.used_ticket).impressions)
         left -= printed
         statuses[document.number] = {
             "output-device-document-state": JobState.from_keyword(document.state),

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from govprint.documents import sandbox
 from govprint.guest import visits
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.fetching import Fetcher
@@ -34,6 +35,8 @@ def start_visit(printer: Printer, home: Home) -> Visit:
 @durable("advance-visit")
 def advance_visit(visit_id: int) -> datetime | None:
     visit = Visit.objects.get(pk=visit_id)
+    if visit.state == Visit.State.WAITING:
+        sandbox.warm()
     if visit.state == Visit.State.WAITING and (next_poll := visits.poll(visit)):
         return next_poll
     return _fetch(visit) if visit.sealed_credential else None

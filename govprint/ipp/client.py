@@ -39,13 +39,15 @@ def http_url(uri: str) -> str:
     return parts._replace(scheme=HTTP_SCHEMES[parts.scheme], netloc=netloc).geturl()
 
 
-def http_client(tls: ssl.SSLContext, credentials: tuple[str, str] | None = None) -> httpx.Client:
+def http_client(
+    tls: ssl.SSLContext, credentials: tuple[str, str] | None = None, seconds: int = ANSWER_SECONDS
+) -> httpx.Client:
     """A client that goes only where it is sent: no redirects, and no compressed answers."""
     return httpx.Client(
         verify=tls,
         auth=credentials,
         trust_env=False,
-        timeout=httpx.Timeout(ANSWER_SECONDS, connect=CONNECT_SECONDS),
+        timeout=httpx.Timeout(seconds, connect=CONNECT_SECONDS),
         headers={"User-Agent": "govprint", "Accept-Encoding": "identity"},
     )
 

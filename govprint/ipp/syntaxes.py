@@ -37,7 +37,7 @@ _NAMES_BY_TAG = {
         number-up-actual number-up-default number-up-supported pages pages-per-minute
         pages-per-minute-color printer-config-change-time printer-state-change-time
         printer-up-time queued-job-count time-at-completed time-at-creation time-at-processing
-        x-dimension y-dimension
+        x-dimension y-dimension document-password-supported
     """,
     Tag.KEYWORD: """
         compression compression-accepted compression-supported document-access-supported
@@ -58,7 +58,8 @@ _NAMES_BY_TAG = {
         print-content-optimize-supported print-scaling-default print-scaling-supported
         printer-get-attributes-supported printer-kind printer-state-reasons requested-attributes
         sides sides-actual sides-default sides-supported uri-authentication-supported
-        uri-security-supported which-jobs which-jobs-supported
+        uri-security-supported which-jobs which-jobs-supported urf-supported
+        pwg-raster-document-sheet-back pwg-raster-document-type-supported
     """,
     Tag.MIME_MEDIA_TYPE: """
         document-format document-format-accepted document-format-default document-format-supported
@@ -75,7 +76,10 @@ _NAMES_BY_TAG = {
     Tag.RANGE_OF_INTEGER: """
         copies-supported job-k-octets-supported notify-lease-duration-supported page-ranges
     """,
-    Tag.RESOLUTION: "printer-resolution-default printer-resolution-supported",
+    Tag.RESOLUTION: """
+        printer-resolution-default printer-resolution-supported
+        pwg-raster-document-resolution-supported
+    """,
     Tag.TEXT: """
         detailed-status-message document-state-message fetch-status-message job-state-message
         message notify-text output-device-job-state-message printer-device-id printer-info

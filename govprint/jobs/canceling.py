@@ -43,6 +43,8 @@ def cancel_document(document: Document) -> None:
     is_counted = job.pages is not None
     if job.stage != Stage.INCOMING and not job.printable_documents:
         states.move(job, Stage.CANCELED)
+    elif job.stage == Stage.LOCKED:
+        states.move(job, Stage.CHECKING)
     elif is_counted and not counts["impressions"]:
         states.move(job, Stage.CANCELED, message="No page of what is left was chosen.")
     elif is_counted:

@@ -1,7 +1,8 @@
 """Replaces each document of a job with a plain PDF, and counts it."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from http import HTTPStatus
 from typing import Any
 
 from django.conf import settings
@@ -16,33 +17,37 @@ from govprint.jobs import states, store
 from govprint.jobs.events import record_document_event
 from govprint.jobs.models import Document, Job, Stage
 from govprint.printers.models import Queue
+from govprint.refusals import Refusal
+
+NEEDS_PASSWORD = "document-password-error"
 
 
-def limits() -> sandbox.Limits:
-    return sandbox.Limits(pages=settings.MAX_PAGES, file_bytes=settings.MAX_DOCUMENT_BYTES)
+def limits(pages_to_draw: int = 0) -> sandbox.Limits:
+    """A document that has passed its check is given time for each page that must be drawn."""
+    usual = sandbox.Limits(pages=settings.MAX_PAGES, file_bytes=settings.MAX_DOCUMENT_BYTES)
+    return replace(usual, seconds=usual.seconds + 2 * pages_to_draw)
 
 
 def check(job: Job) -> None:
     try:
         for document in job.printable_documents:
-            if document.pages is None:
-                _examine(document)
+            if document.pages is None and not _examine(document):
+                return
         _finish(job)
     except Unprintable as error:
         states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
 
 
 @transaction.atomic
-def _finish(job: Job) -> None:
-    states.lock(job)  # It may have been held, or have lost a document, meanwhile.
-    counts = counts_of(job.printable_documents, job.ticket)
-    _check_totals(counts)
-    if job.queue.kind != Queue.Kind.DIRECT or job.hold_requested:
-        stage = Stage.HELD
-    else:
-        # A visitor's job has already passed the gate, at their home.
-        stage = Stage.READY if job.owner_id else Stage.QUEUED
-    states.move(job, stage, only_from=[Stage.CHECKING], **counts)
+def unlock(job: Job, password: str) -> None:
+    """Check a job again, with the password that its owner has now given."""
+    states.lock(job)
+    document = job.documents.filter(pages=None, is_withdrawn=False).first()
+    if job.stage != Stage.LOCKED or document is None:
+        raise Refusal("job_not_locked", f"“{job.name}” needs no password.", HTTPStatus.CONFLICT)
+    document.password, document.was_password_asked = password, True
+    document.save(update_fields=["sealed_password", "was_password_asked"])
+    states.move(job, Stage.CHECKING)
 
 
 def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
@@ -65,6 +70,7 @@ def rewrite(document: Document, write: Callable[[Scratch], Contents], **fields: 
             if unended := Document.objects.filter(pk=document.pk, completed_at=None):
                 unended.update(
                     file=file.keep(),
+                    format=contents.media_type,
                     pages=contents.pages,
                     color_page_numbers=sorted(contents.color_pages),
                     **fields,
@@ -73,8 +79,41 @@ def rewrite(document: Document, write: Callable[[Scratch], Contents], **fields: 
                 record_document_event(document, "document-config-changed")
 
 
-def _examine(document: Document) -> None:
-    rewrite(document, lambda output: sandbox.examine(store.read(document), output, limits()))
+def _examine(document: Document) -> bool:
+    """False if its job must now wait for its owner to give a password in the portal."""
+    job = document.job
+
+    def write(output: Scratch) -> Contents:
+        source = store.read(document)
+        return sandbox.examine(source, output, limits(), document.password, job.ticket.media)
+
+    try:
+        rewrite(document, write, sealed_password="")
+    except Unprintable as error:
+        # A wrong password from a program ends the job, as the program expects (PWG 5100.13).
+        may_ask = job.owner_id and (document.was_password_asked or not document.sealed_password)
+        if error.reason != NEEDS_PASSWORD or not may_ask:
+            raise
+        with transaction.atomic():
+            Document.objects.filter(pk=document.pk).update(sealed_password="")
+            was_wrong = bool(document.sealed_password)
+            problem = "That password did not open it." if was_wrong else "It needs a password."
+            states.move(job, Stage.LOCKED, message=f"{problem} Enter it in the print portal.")
+        return False
+    return True
+
+
+@transaction.atomic
+def _finish(job: Job) -> None:
+    states.lock(job)  # It may have been held, or have lost a document, meanwhile.
+    counts = counts_of(job.printable_documents, job.ticket)
+    _check_totals(counts)
+    if job.queue.kind != Queue.Kind.DIRECT or job.hold_requested:
+        stage = Stage.HELD
+    else:
+        # A visitor's job has already passed the gate, at their home.
+        stage = Stage.READY if job.owner_id else Stage.QUEUED
+    states.move(job, stage, only_from=[Stage.CHECKING], **counts)
 
 
 def _check_totals(counts: dict[str, Any]) -> None:

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 from django.conf import settings
 
-from govprint.documents.ticket import Ticket
+from govprint.documents.fitting import Fit
+from govprint.documents.ticket import MONOCHROME, Ticket
 from govprint.jobs import states
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Document, Job, Stage
 from govprint.partners.models import Partner
 from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue, infrastructure_queue
-
-PDF = "application/pdf"
+from govprint.printers.traits import PDF
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class PartnerPrinter:
 Destination = Printer | PartnerPrinter
 
 
-def create_child(parent: Job, ticket: Ticket, destination: Destination) -> Job:
+def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
+    ticket = fitted.ticket
     documents = [
         Document(
             number=number,
@@ -47,6 +48,7 @@ def create_child(parent: Job, ticket: Ticket, destination: Destination) -> Job:
         user_name=parent.user_name,
         name=parent.name,
         ticket_json=ticket.to_json(),
+        changes=list(fitted.changes),
         device_name=destination.name,
         **counts_of(documents, ticket),
     )
@@ -60,9 +62,9 @@ def create_child(parent: Job, ticket: Ticket, destination: Destination) -> Job:
         document.name = f"{child.name}-{document.number}.pdf"
     child.queue, child.partner = infrastructure_queue(), destination.partner
     child.device_uuid = destination.uuid
-    return states.begin(
-        child, Stage.PREPARING if ticket.page_ranges else Stage.FETCHABLE, documents
-    )
+    has_color_to_remove = child.color_pages and ticket.print_color_mode == MONOCHROME
+    needs_work = ticket.page_ranges or has_color_to_remove
+    return states.begin(child, Stage.PREPARING if needs_work else Stage.FETCHABLE, documents)
 
 
 def _with_chosen_pages(job: Job, ticket: Ticket) -> list[Document]:

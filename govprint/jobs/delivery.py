@@ -1,34 +1,26 @@
-"""Sends queued jobs to a printer that we drive, in order, and follows each to its end."""
+"""Sends queued jobs to a printer that we drive, in order, and never twice."""
 
-from contextlib import suppress
-from typing import Any
+from dataclasses import replace
 
-from django.conf import settings
 from django.db.models import QuerySet
-from django.utils import timezone
 
-from govprint.documents import sandbox
-from govprint.documents.counting import Usage, share_of
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
-from govprint.ipp.client import Payload
-from govprint.ipp.codes import JobState
-from govprint.jobs import states, store
-from govprint.jobs.checking import limits
+from govprint.documents.ticket import ONE_SIDED
+from govprint.jobs import following, queue_state, rendering, states
+from govprint.jobs.following import LOOK_FIRST
 from govprint.jobs.models import Job, Stage
 from govprint.printers.drivers import driver_for
 from govprint.printers.drivers.base import (
     Driver,
+    FormatRefused,
     OutcomeUnknown,
-    PrinterError,
     PrinterRefused,
     PrinterUnavailable,
     Printout,
-    Progress,
+    Receipt,
 )
 from govprint.printers.models import Printer
-
-LOOK_FIRST = "Look at the printer before you print it again."
 
 
 def send_queued_jobs(printer: Printer) -> bool:
@@ -39,9 +31,10 @@ def send_queued_jobs(printer: Printer) -> bool:
         _recover(interrupted, driver)
     while job := next_in_line(printer):
         try:
-            _send(job, driver)
+            _check_ready(printer)
+            _send(job, printer, driver)
         except PrinterUnavailable as error:
-            _wait_or_give_up(jobs, str(error))
+            _wait_or_give_up(jobs, printer, str(error))
             return False
     return True
 
@@ -51,53 +44,55 @@ def next_in_line(printer: Printer) -> Job | None:
     return waiting.filter(queue__is_paused=False).order_by("pk").first()
 
 
-def follow(job: Job, printer: Printer) -> None:
-    """Ask the printer once what has become of a job that it took."""
-    driver, printer_job_id = driver_for(printer), job.printer_job_id or 0
-    if job.cancel_requested and job.stage != Stage.CANCELING:
-        _cancel_at_printer(job, driver, printer_job_id)
-    try:
-        progress = driver.progress(printer_job_id, job.user_name)
-    except PrinterError as error:
-        if isinstance(error, PrinterRefused) or _is_out_of_patience(job):
-            states.move(job, Stage.UNKNOWN, message=f"{error} {LOOK_FIRST}")
-        elif job.stalled_since is None:
-            states.amend(job, "job-progress", stalled_since=timezone.now())
-    else:
-        _record(job, progress)
+def _check_ready(printer: Printer) -> None:
+    """A jammed printer would take the job, and print it after its owner had left."""
+    if printer.driver == Printer.Driver.IPP:
+        queue_state.ask_printer(printer)
+        if printer.problem:
+            raise PrinterUnavailable(printer.problem)
 
 
-def _send(job: Job, driver: Driver) -> None:
+def _send(job: Job, printer: Printer, driver: Driver) -> None:
     if job.cancel_requested:
         states.move(job, Stage.CANCELED)
         return
     try:
-        with Scratch.create() as pdf:
-            sources = [store.read(document) for document in job.printable_documents]
-            sandbox.lay_out(sources, job.ticket, pdf, limits())
+        with Scratch.create() as data:
+            rendering.render(printer, job, job.printable_documents, data)
+            ticket, media_type = rendering.left_for(printer, job), rendering.format_for(printer)
+            printout = Printout(_reference(job), job.name, job.user_name, ticket, media_type, data)
             # The attempt is on record before it starts, so a crash cannot lead to a second.
-            if not states.move(job, Stage.SENDING):
-                return
-            printer_job_id = driver.send(_printout(job, pdf))
+            if states.move(job, Stage.SENDING):
+                _note_receipt(job, printer, printout, driver.send(printout))
     except Unprintable as error:
         states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
     except PrinterUnavailable as error:
         states.move(job, Stage.QUEUED, reason="printer-stopped", message=str(error))
         raise
     except PrinterRefused as error:
-        states.move(job, Stage.ABORTED, message=str(error))
+        try_raster = isinstance(error, FormatRefused) and following.switch_to_raster(printer)
+        states.move(job, Stage.QUEUED if try_raster else Stage.ABORTED, message=str(error))
     except OutcomeUnknown as error:
         states.move(job, Stage.UNKNOWN, message=f"{error} {LOOK_FIRST}")
+
+
+def _note_receipt(job: Job, printer: Printer, printout: Printout, receipt: Receipt) -> None:
+    used, changes = job.ticket, []
+    if "copies" in receipt.ignored and printout.ticket.copies > 1:
+        used = replace(used, copies=1)
+        changes.append("One copy, because the printer would not make more.")
+        printer.makes_copies = False
+        printer.save(update_fields=["makes_copies"])
+    if "sides" in receipt.ignored and used.is_two_sided:
+        used = replace(used, sides=ONE_SIDED)
+        changes.append("One-sided, because the printer would not print on both sides.")
+    if changes:
+        fields = {"used_ticket_json": used.to_json(), "changes": job.changes + changes}
+        states.amend(job, "job-config-changed", **fields)
+    if receipt.printer_job_id is None:
+        following.complete(job)
     else:
-        if printer_job_id is None:
-            _complete(job)
-        else:
-            states.move(job, Stage.PRINTING, printer_job_id=printer_job_id, stalled_since=None)
-
-
-def _printout(job: Job, pdf: Scratch) -> Printout:
-    payload = Payload(pdf.size, pdf.chunks())
-    return Printout(_reference(job), job.name, job.user_name, job.ticket.after_layout(), payload)
+        states.move(job, Stage.PRINTING, printer_job_id=receipt.printer_job_id, stalled_since=None)
 
 
 def _reference(job: Job) -> str:
@@ -107,7 +102,7 @@ def _reference(job: Job) -> str:
 def _recover(job: Job, driver: Driver) -> None:
     match driver.was_printed(_reference(job)):
         case True:
-            _complete(job)
+            following.complete(job)
         case False:
             states.move(job, Stage.QUEUED)
         case None:
@@ -115,58 +110,9 @@ def _recover(job: Job, driver: Driver) -> None:
             states.move(job, Stage.UNKNOWN, message=message)
 
 
-def _wait_or_give_up(jobs: QuerySet[Job], problem: str) -> None:
-    if jobs.filter(stage=Stage.PRINTING, stalled_since=None).exists():
+def _wait_or_give_up(jobs: QuerySet[Job], printer: Printer, problem: str) -> None:
+    if not printer.problem and jobs.filter(stage=Stage.PRINTING, stalled_since=None).exists():
         return  # It is busy with an earlier job of ours.
     for job in jobs.filter(stage=Stage.QUEUED):
-        if _is_out_of_patience(job):
+        if following.has_waited_too_long(job, problem):
             states.move(job, Stage.ABORTED, message=problem, only_from=[Stage.QUEUED])
-        elif job.stalled_since is None:
-            states.amend(job, "job-progress", stalled_since=timezone.now(), state_message=problem)
-
-
-def _is_out_of_patience(job: Job) -> bool:
-    now = timezone.now()
-    return now - (job.stalled_since or now) > settings.PRINTER_PATIENCE
-
-
-def _cancel_at_printer(job: Job, driver: Driver, printer_job_id: int) -> None:
-    with suppress(PrinterUnavailable, OutcomeUnknown):  # The next look asks again.
-        with suppress(PrinterRefused):  # Too late: its progress will say what came out.
-            driver.cancel(printer_job_id, job.user_name)
-        states.move(job, Stage.CANCELING)
-
-
-def _record(job: Job, progress: Progress) -> None:
-    if progress.state == JobState.COMPLETED:
-        _complete(job)
-    elif progress.state.is_final:
-        canceled = progress.state == JobState.CANCELED
-        states.move(
-            job,
-            Stage.CANCELED if canceled else Stage.ABORTED,
-            reason="job-canceled-at-device" if canceled and not job.cancel_requested else "",
-            message=progress.message,
-            **_printed(share_of(job.usage_with(job.ticket), progress.impressions or 0)),
-        )
-    else:
-        stopped = progress.state == JobState.PROCESSING_STOPPED
-        stage = Stage.STOPPED if stopped else Stage.PRINTING
-        if job.stage != stage:
-            states.move(job, stage, message=progress.message)
-        if job.stalled_since or job.impressions_completed != progress.impressions:
-            counted = progress.impressions
-            states.amend(job, "job-progress", impressions_completed=counted, stalled_since=None)
-
-
-def _complete(job: Job) -> None:
-    """We laid out the pages, so our count stands. Printers' own often omit copies, or say 0."""
-    states.move(job, Stage.COMPLETED, **_printed(job.usage_with(job.ticket)))
-
-
-def _printed(usage: Usage) -> dict[str, Any]:
-    return {
-        "impressions_completed": usage.impressions,
-        "color_impressions_completed": usage.color_impressions,
-        "sheets_completed": usage.sheets,
-    }

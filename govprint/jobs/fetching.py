@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from govprint.documents.fitting import changes_between
 from govprint.documents.ticket import Ticket
 from govprint.ipp.codes import JobState
 from govprint.jobs import states
@@ -81,6 +82,7 @@ def report_on_job(job: Job, report: Report) -> None:
         color_impressions_completed=report.color_impressions,
         sheets_completed=report.sheets,
         used_ticket_json=report.ticket and report.ticket.to_json(),
+        changes=report.ticket and _with_changes(job, report.ticket),
         device_name=job.device_name or report.device_name or None,
     )
     if any(getattr(job, name) != value for name, value in said.items()):
@@ -116,6 +118,10 @@ def report_on_document(document: Document, report: Report) -> None:
     if report.state and report.state.keyword != document.state:
         ended_at = report.completed_at if report.state.is_final else None
         states.move_document(document, report.state, completed_at=ended_at)
+
+
+def _with_changes(job: Job, used: Ticket) -> list[str]:
+    return list(dict.fromkeys([*job.changes, *changes_between(job.ticket, used)]))
 
 
 def _was_taken(job: Job) -> bool:

@@ -45,7 +45,7 @@ def check_open(job: Job) -> None:
 
 @transaction.atomic
 def add_document(
-    job: Job, file: NewFile, name: str = "", media_type: str = UNKNOWN_FORMAT
+    job: Job, file: NewFile, name: str = "", media_type: str = UNKNOWN_FORMAT, password: str = ""
 ) -> Document:
     """Attach a file that has been finished."""
     states.lock(job)
@@ -58,6 +58,7 @@ def add_document(
     document = Document(
         number=number, name=clean_text(name), format=media_type, size=file.size, file=file.keep()
     )
+    document.password = password
     states.begin_document(job, document)
     return document
 
@@ -73,10 +74,12 @@ def close_job(job: Job) -> None:
 
 
 @transaction.atomic
-def submit(queue: Queue, owner: Person, name: str, ticket: Ticket, file: NewFile) -> Job:
+def submit(
+    queue: Queue, owner: Person, name: str, ticket: Ticket, file: NewFile, password: str = ""
+) -> Job:
     """A whole job of one document."""
     check_accepting(queue)
     job = open_job(queue, owner, name, ticket)
-    add_document(job, file, name)
+    add_document(job, file, name, password=password)
     close_job(job)
     return job

@@ -11,7 +11,7 @@ from govprint.ipp.encoder import encode
 from govprint.ipp.message import Attributes, Group, Message
 from govprint.jobs import queue_state
 from govprint.jobs.models import OutputDevice
-from govprint.printers.discovery import apply_capabilities, apply_state
+from govprint.printers.discovery import STATE_FIELDS, apply_capabilities, apply_state
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 
@@ -51,7 +51,7 @@ def deregister(device: OutputDevice) -> None:
     printer = device.queue.printer
     if printer and not device.queue.output_devices.exists():
         printer.device_state, printer.device_state_reasons = "stopped", ["connecting-to-device"]
-        printer.save(update_fields=["device_state", "device_state_reasons"])
+        printer.save(update_fields=STATE_FIELDS)
         queue_state.refresh(device.queue)
 
 
@@ -67,9 +67,10 @@ def _changed(attributes: Attributes, changes: Attributes) -> Attributes:
 
 
 def _describe(printer: Printer, attributes: Attributes) -> None:
-    before = printer.capabilities
+    before = printer.capabilities, printer.traits
     apply_state(printer, attributes)
     if "media-supported" in attributes:  # Until then, the administrator's word stands.
         apply_capabilities(printer, attributes)
-    state_only = ["device_state", "device_state_reasons"]
-    printer.save(update_fields=state_only if printer.capabilities == before else None)
+    printer.save(
+        update_fields=STATE_FIELDS if (printer.capabilities, printer.traits) == before else None
+    )

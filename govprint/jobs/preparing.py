@@ -8,22 +8,24 @@ from govprint.documents import sandbox
 from govprint.documents.counting import Contents
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
-from govprint.jobs import states, store
+from govprint.documents.ticket import MONOCHROME
+from govprint.jobs import rendering, states, store
 from govprint.jobs.checking import counts_of, limits, rewrite
 from govprint.jobs.models import Document, Job, Stage
+from govprint.printers.models import Printer
 
 
 def prepare_for_partner(child: Job) -> None:
-    """Cut out the pages that were not chosen, so that they never leave the department."""
+    """Cut out unchosen pages, and colour that is not to be printed, so that neither leaves."""
     if _rewrite_all(child, _cut):
         ticket = replace(child.ticket, page_ranges=())
         counts = counts_of(child.printable_documents, ticket)
         states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
 
 
-def prepare_for_own_proxy(job: Job) -> None:
+def prepare_for_own_proxy(job: Job, printer: Printer) -> None:
     """Lay the pages out, since a plain proxy only passes them on."""
-    if _rewrite_all(job, _lay_out):
+    if _rewrite_all(job, partial(_render, printer)):
         states.move(job, Stage.FETCHABLE)
 
 
@@ -39,12 +41,15 @@ def _rewrite_all(job: Job, write: Callable[[Document, Scratch], Contents]) -> bo
 
 def _cut(document: Document, output: Scratch) -> Contents:
     ticket, before = document.job.ticket, document.contents
-    sandbox.select_pages(store.read(document), ticket, output, limits())
+    greyed = before.color_pages if ticket.print_color_mode == MONOCHROME else frozenset()
+    sandbox.select_pages(store.read(document), ticket, output, limits(len(greyed)), greyed)
     chosen = ticket.chosen_pages(before.pages)
-    colored = (new for new, old in enumerate(chosen, start=1) if old in before.color_pages)
+    in_color = before.color_pages - greyed
+    colored = (new for new, old in enumerate(chosen, start=1) if old in in_color)
     return Contents(len(chosen), frozenset(colored))
 
 
-def _lay_out(document: Document, output: Scratch) -> Contents:
-    sandbox.lay_out([store.read(document)], document.job.ticket, output, limits())
-    return document.contents  # Counts stay in terms of the pages that the ticket speaks of.
+def _render(printer: Printer, document: Document, output: Scratch) -> Contents:
+    rendering.render(printer, document.job, [document], output)
+    # Counts stay in terms of the pages that the ticket speaks of.
+    return replace(document.contents, media_type=rendering.format_for(printer))

@@ -9,7 +9,8 @@ from django.utils import timezone
 from govprint.jobs import queue_state, states
 from govprint.jobs.events import record_queue_event
 from govprint.jobs.models import Job, Stage
-from govprint.jobs.tasks import feed_printer, identify_printer
+from govprint.jobs.tasks.printing import feed_printer
+from govprint.jobs.tasks.upkeep import identify_printer
 from govprint.printers.models import Printer, Queue
 from govprint.refusals import Refusal
 

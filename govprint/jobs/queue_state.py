@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from govprint.jobs.events import record_queue_event
 from govprint.jobs.models import Stage
-from govprint.printers.models import Queue
+from govprint.printers.discovery import STATE_FIELDS, read_state
+from govprint.printers.models import Printer, Queue
+from govprint.printers.queues import direct_queue
 
 
 @transaction.atomic
@@ -34,13 +36,23 @@ def announce_new_configuration(queue: Queue) -> None:
     record_queue_event(queue, "printer-config-changed")
 
 
+def ask_printer(printer: Printer) -> None:
+    """Bring a network printer's state, and so its queue's, up to date."""
+    before = printer.device_state, printer.device_state_reasons
+    read_state(printer)
+    if (printer.device_state, printer.device_state_reasons) != before:
+        with transaction.atomic():
+            printer.save(update_fields=STATE_FIELDS)
+            refresh(direct_queue(printer))
+
+
 def _state_of(queue: Queue) -> tuple[str, list[str]]:
     printer = queue.printer
     reasons = list(printer.device_state_reasons) if printer else []
     reasons += ["identify-printer-requested"] if queue.identify_awaits_proxy else []
     if queue.is_paused:
         return "stopped", ["paused", *(reason for reason in reasons if reason != "paused")]
-    if printer and printer.device_state == "stopped":
+    if printer and printer.problem:
         return "stopped", reasons
     busy = queue.jobs.filter(state="processing", stage__in=[Stage.SENDING, Stage.PRINTING])
     return "processing" if printer and busy.exists() else "idle", reasons

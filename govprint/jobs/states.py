@@ -22,14 +22,19 @@ class Row(NamedTuple):
 
 _DROPPED = (Stage.CANCELED, Stage.ABORTED)
 ENDED = (*_DROPPED, Stage.COMPLETED, Stage.UNKNOWN)
-UNRELEASED = (Stage.INCOMING, Stage.CHECKING, Stage.HELD, Stage.READY)
+UNRELEASED = (Stage.INCOMING, Stage.CHECKING, Stage.LOCKED, Stage.HELD, Stage.READY)
 AT_PRINTER = (Stage.PRINTING, Stage.STOPPED, Stage.CANCELING)
 
 TABLE = {
     # A submitted job, or a visitor's.
     Stage.INCOMING: Row(JobState.PENDING, "job-incoming", (Stage.CHECKING, *_DROPPED)),
     Stage.CHECKING: Row(
-        JobState.PENDING, "job-interpreting", (Stage.HELD, Stage.READY, Stage.QUEUED, *_DROPPED)
+        JobState.PENDING,
+        "job-interpreting",
+        (Stage.LOCKED, Stage.HELD, Stage.READY, Stage.QUEUED, *_DROPPED),
+    ),
+    Stage.LOCKED: Row(
+        JobState.PENDING_HELD, "document-password-error", (Stage.CHECKING, *_DROPPED)
     ),
     Stage.HELD: Row(
         JobState.PENDING_HELD, "job-held-for-release", (Stage.READY, Stage.RELEASED, *_DROPPED)
@@ -141,7 +146,9 @@ def move_document(document: Document, state: JobState, **fields: Any) -> bool:
 @transaction.atomic
 def withdraw_document(document: Document) -> bool:
     file_id = document.file_id
-    withdrawn = move_document(document, JobState.CANCELED, is_withdrawn=True, file=None)
+    withdrawn = move_document(
+        document, JobState.CANCELED, is_withdrawn=True, file=None, sealed_password=""
+    )
     store.erase_unused([file_id])
     return withdrawn
 
@@ -201,5 +208,5 @@ def _end_documents(job: Job) -> None:
     documents = list(job.documents.all())
     for document in documents:
         move_document(document, JobState.from_keyword(job.state), completed_at=job.completed_at)
-    job.documents.update(file=None)
+    job.documents.update(file=None, sealed_password="")
     store.erase_unused(document.file_id for document in documents)

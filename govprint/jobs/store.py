@@ -15,9 +15,11 @@ from types import TracebackType
 from typing import Self
 
 from cryptography.cobblestone import Cobblestone256Decryptor, Cobblestone256Encryptor
+from cryptography.exceptions import InvalidTag
 from django.conf import settings
 from django.db import transaction
 
+from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import CHUNK_BYTES
 from govprint.durable_files import sync_folder
 from govprint.jobs.models import Document, StoredFile
@@ -99,7 +101,7 @@ def folder() -> Path:
 def read(document: Document) -> Iterator[bytes]:
     """The document in clear. It is opened at once, so an erasure cannot cut it short."""
     if document.file is None:
-        raise FileNotFoundError(f"{document} has been erased")
+        raise _lost()
     name = document.file.name
     key = bytes.fromhex(unseal(document.file.sealed_key, _purpose(name)))
     chunks = _decrypted(name, Cobblestone256Decryptor(key, HEADER + name.encode()))
@@ -126,13 +128,22 @@ def erase_orphans() -> None:
 
 
 def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]:
-    with _path(name).open("rb") as file:
-        if file.read(len(HEADER)) != HEADER:
-            raise ValueError(f"The stored file {name} is not in a format that we know.")
-        yield b""
-        while chunk := file.read(CHUNK_BYTES):
-            yield decryptor.update(chunk)
-    yield decryptor.finalize()
+    try:
+        with _path(name).open("rb") as file:
+            if file.read(len(HEADER)) != HEADER:
+                raise _lost()
+            yield b""
+            while chunk := file.read(CHUNK_BYTES):
+                yield decryptor.update(chunk)
+        yield decryptor.finalize()
+    except (FileNotFoundError, InvalidTag) as error:
+        raise _lost() from error
+
+
+def _lost() -> Unprintable:
+    """It ends the job, which would otherwise be retried for ever and block those behind it."""
+    problem = "Our copy of the document is missing or damaged. Send it again."
+    return Unprintable("document-access-error", problem)
 
 
 def _path(name: str) -> Path:

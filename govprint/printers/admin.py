@@ -1,20 +1,23 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from govprint.admin_support import RotatingSecretAdmin, show_once
 from govprint.documents.media import LABELS
 from govprint.documents.ticket import FINISHINGS
-from govprint.printers.discovery import presented_certificate, read_capabilities
+from govprint.printers.discovery import (
+    CAPABILITY_FIELDS,
+    STATE_FIELDS,
+    presented_certificate,
+    read_capabilities,
+)
 from govprint.printers.drivers.base import PrinterError
-from govprint.printers.models import Printer
+from govprint.printers.models import Printer, only_a4
 from govprint.printers.panel_keys import enrolment_url, issue_panel_key
 from govprint.printers.queues import direct_queue
-
-CAPABILITY_FIELDS = ("color", "duplex", "media", "finishings")
 
 
 class PrinterForm(forms.ModelForm[Printer]):
@@ -22,11 +25,17 @@ class PrinterForm(forms.ModelForm[Printer]):
         label="Pin the certificate that it shows now", required=False
     )
     media = forms.MultipleChoiceField(  # type: ignore[assignment]
-        label="Paper", choices=list(LABELS.items()), widget=forms.CheckboxSelectMultiple
+        label="Paper",
+        choices=list(LABELS.items()),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
     )
     finishings = forms.MultipleChoiceField(
         choices=list(FINISHINGS.items()), widget=forms.CheckboxSelectMultiple, required=False
     )
+
+    def clean_media(self) -> list[str]:
+        return list(self.cleaned_data["media"]) or only_a4()
 
     def clean(self) -> dict[str, Any]:
         fields = self.cleaned_data
@@ -45,17 +54,19 @@ class PrinterForm(forms.ModelForm[Printer]):
         found = Printer(uri=fields["uri"], certificate=fields.get("certificate", ""))
         read_capabilities(found)
         fields.update({name: getattr(found, name) for name in CAPABILITY_FIELDS})
+        for name in ("traits_json", *STATE_FIELDS):
+            setattr(self.instance, name, getattr(found, name))
 
 
 @admin.register(Printer)
 class PrinterAdmin(RotatingSecretAdmin):
     form = PrinterForm
-    list_display = ("name", "location", "driver", "color", "duplex", "is_active")
+    list_display = ("name", "location", "driver", "condition", "color", "duplex", "is_active")
     list_filter = ("is_active", "driver")
     search_fields = ("name", "slug", "location")
     prepopulated_fields = {"slug": ("name",)}
     readonly_fields = ("queue_uri",)
-    actions = ("make_panel_link", "make_new_secret", "end_previous_secret")
+    actions = ("make_panel_link", "ask_again", "make_new_secret", "end_previous_secret")
     fieldsets = (
         (None, {"fields": ("name", "slug", "location", "is_active", "queue_uri")}),
         ("Connection", {"fields": ("driver", "uri", "pin_certificate", "certificate")}),
@@ -66,6 +77,7 @@ class PrinterAdmin(RotatingSecretAdmin):
                 "description": "A network printer is asked for these when its address is saved.",
             },
         ),
+        ("Quirks", {"fields": ("prefers_raster", "makes_copies")}),
     )
 
     def save_model(self, request: HttpRequest, obj: Printer, form: Any, change: bool) -> None:
@@ -73,6 +85,22 @@ class PrinterAdmin(RotatingSecretAdmin):
         if obj.has_proxy and not obj.secret_digest:
             label = f"Its proxy signs in at {direct_queue(obj).uri} as {obj.slug}, with the secret"
             show_once(request, label, obj.rotate_secret())
+
+    @admin.display(description="state")
+    def condition(self, printer: Printer) -> str:
+        return printer.problem or printer.device_state.capitalize() or "Not known"
+
+    @admin.action(description="Ask again what it can do", permissions=["change"])
+    def ask_again(self, request: HttpRequest, printers: QuerySet[Printer]) -> None:
+        for printer in printers.filter(driver=Printer.Driver.IPP):
+            try:
+                read_capabilities(printer)
+            except PrinterError as error:
+                messages.error(request, f"{printer}: {error}")
+            else:
+                printer.save()
+                self.log_change(request, printer, "Read its capabilities again.")
+                messages.success(request, f"{printer} is up to date.")
 
     @admin.display(description="direct queue")
     def queue_uri(self, printer: Printer) -> str:

@@ -1,46 +1,68 @@
-"""Asks a network printer what it can do."""
+"""Learns what a printer can do, and how it is, from its own attributes."""
 
 import re
 import ssl
+from dataclasses import asdict, replace
 from urllib.parse import urlsplit
 
-from govprint.documents.media import LABELS
+from govprint.documents import media
 from govprint.documents.ticket import FINISHINGS
 from govprint.ipp.client import CONNECT_SECONDS, http_url
 from govprint.ipp.codes import PrinterState
 from govprint.ipp.message import Attributes
-from govprint.printers.drivers.base import PrinterRefused, PrinterUnavailable
+from govprint.printers.drivers.base import PrinterError, PrinterRefused, PrinterUnavailable
 from govprint.printers.drivers.network import NetworkDriver
 from govprint.printers.models import Printer, only_a4
+from govprint.printers.problems import OFFLINE
 from govprint.printers.ticket_attributes import finishing_kind
+from govprint.printers.traits import read_traits
+
+CAPABILITY_FIELDS = ("color", "duplex", "media", "finishings")
+STATE_FIELDS = ("device_state", "device_state_reasons")
 
 _KEYWORD = re.compile(r"[a-z][a-z0-9._-]{0,254}")
 _MAX_REASONS = 20
-_WANTED = [
-    "color-supported",
-    "document-format-supported",
-    "finishings-supported",
-    "media-supported",
-    "sides-supported",
+_STATE = ["printer-state", "printer-state-reasons"]
+# Named one by one, because some printers fail when they are asked for everything.
+_CAPABILITIES = [
+    *("color-supported", "print-color-mode-supported", "sides-supported", "media-supported"),
+    *("finishings-supported", "copies-supported", "document-format-supported"),
+    *("pwg-raster-document-resolution-supported", "pwg-raster-document-type-supported"),
+    "pwg-raster-document-sheet-back",
 ]
 
 
 def read_capabilities(printer: Printer) -> None:
-    """Fill in the printer's fields, without saving. Raises PrinterError."""
-    said = NetworkDriver(printer.uri, printer.certificate).describe(_WANTED)
-    if "application/pdf" not in said.lenient("document-format-supported", str):
-        raise PrinterRefused("The printer does not take PDF.")
-    apply_capabilities(printer, said)
+    """Fill in a network printer's fields, without saving. Raises PrinterError."""
+    said, major_version = _first_answer(printer)
+    apply_capabilities(printer, said, major_version)
+    apply_state(printer, said)
+    if not (printer.traits.takes_pdf or printer.traits.raster_types):
+        raise PrinterRefused("The printer takes neither PDF nor PWG Raster.")
 
 
-def apply_capabilities(printer: Printer, said: Attributes) -> None:
-    kinds = {finishing_kind(number) for number in said.lenient("finishings-supported", int)}
-    sizes = said.lenient("media-supported", str)
+def read_state(printer: Printer) -> None:
+    """Fill in a network printer's state, without saving."""
+    try:
+        apply_state(printer, NetworkDriver.of(printer).describe(_STATE))
+    except PrinterRefused:
+        printer.device_state, printer.device_state_reasons = "", []
+    except PrinterError:
+        printer.device_state, printer.device_state_reasons = "stopped", [OFFLINE]
+
+
+def apply_capabilities(printer: Printer, said: Attributes, major_version: int = 2) -> None:
+    # The lowest number is the plainest: staple, before staple-top-left.
+    numbers = sorted(said.lenient("finishings-supported", int), reverse=True)
+    kinds = {kind: number for number in numbers if (kind := finishing_kind(number)) in FINISHINGS}
+    sizes = set(map(_known_size, said.lenient("media-supported", str)))
     modes = said.lenient("print-color-mode-supported", str)
     printer.color = any(said.lenient("color-supported", bool)) or "color" in modes
     printer.duplex = "two-sided-long-edge" in said.lenient("sides-supported", str)
-    printer.media = [name for name in LABELS if name in sizes] or only_a4()
+    printer.media = [name for name in media.LABELS if name in sizes] or only_a4()
     printer.finishings = [name for name in FINISHINGS if name in kinds]
+    numbered = {str(kind): number for kind, number in kinds.items()}
+    printer.traits_json = asdict(read_traits(said, numbered, major_version))
 
 
 def apply_state(printer: Printer, said: Attributes) -> None:
@@ -60,3 +82,24 @@ def presented_certificate(uri: str) -> str:
         return ssl.get_server_certificate(address, timeout=CONNECT_SECONDS)
     except OSError as error:
         raise PrinterUnavailable(f"The printer cannot be reached ({error}).") from error
+
+
+def _first_answer(printer: Printer) -> tuple[Attributes, int]:
+    """Printers refuse IPP/2.0, or a list of attributes, in every possible way."""
+    errors = []
+    for major_version, names in ((2, _CAPABILITIES + _STATE), (1, _CAPABILITIES + _STATE), (1, [])):
+        traits = replace(printer.traits, ipp_major_version=major_version)
+        try:
+            return NetworkDriver(printer.uri, printer.certificate, traits).describe(
+                names
+            ), major_version
+        except PrinterError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _known_size(name: str) -> str | None:
+    try:
+        return media.name_of(media.size_of(name.lower()))
+    except ValueError:
+        return None

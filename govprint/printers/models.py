@@ -9,6 +9,8 @@ from django.utils import timezone
 from govprint.addresses import ipps_uri, public_url
 from govprint.documents.fitting import Capabilities
 from govprint.documents.media import A4
+from govprint.printers.problems import problem_in
+from govprint.printers.traits import Traits
 from govprint.rotating_secret import RotatingSecret
 from govprint.validators import validate_certificates, validate_printer_uri
 
@@ -48,6 +50,15 @@ class Printer(RotatingSecret):
     duplex = models.BooleanField("two-sided", default=False)
     media = models.JSONField("paper", default=only_a4)
     finishings = models.JSONField(default=list, blank=True)
+    prefers_raster = models.BooleanField(
+        "send PWG Raster",
+        default=False,
+        help_text="For a printer that takes PDF but fails on it. Such a failure ticks this.",
+    )
+    makes_copies = models.BooleanField(
+        default=True, help_text="Untick if it prints one copy when asked for more."
+    )
+    traits_json = models.JSONField(default=dict, editable=False)
     device_state = models.CharField(max_length=16, blank=True, editable=False)
     device_state_reasons = models.JSONField(default=list, editable=False)
     panel_key_digest = models.CharField(max_length=64, blank=True, db_index=True, editable=False)
@@ -65,6 +76,15 @@ class Printer(RotatingSecret):
     @property
     def capabilities(self) -> Capabilities:
         return Capabilities(self.color, self.duplex, tuple(self.media), tuple(self.finishings))
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(**self.traits_json)
+
+    @property
+    def problem(self) -> str:
+        """What stopped it when we last heard, as a sentence, or nothing."""
+        return problem_in(self.device_state, self.device_state_reasons)
 
     @property
     def has_proxy(self) -> bool:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection
+from dataclasses import replace
 from http import HTTPStatus
 
 from django.db import transaction
@@ -9,6 +10,7 @@ from django.db import transaction
 from govprint.accounting.models import Reservation
 from govprint.accounting.quota import check_quota
 from govprint.documents.fitting import Fit, fit
+from govprint.documents.ticket import MONOCHROME
 from govprint.jobs import states
 from govprint.jobs.children import Destination, PartnerPrinter, create_child
 from govprint.jobs.intake import check_accepting
@@ -19,8 +21,6 @@ from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue, infrastructure_queue
 from govprint.refusals import Refusal
 from govprint.releases.models import Release
-
-CHECK_PATIENCE_SECONDS = 10
 
 
 class GuestPrintingNotAllowed(Refusal):
@@ -50,8 +50,8 @@ def release(
     check_destination(policy, destination)
     jobs = _releasable_jobs(person, job_ids, stage)
     _check_queues(jobs, destination)
-    tickets = {job: ticket_at(job, policy, destination).ticket for job in jobs}
-    check_quota(person, sum(job.usage_with(ticket).impressions for job, ticket in tickets.items()))
+    fits = {job: ticket_at(job, policy, destination) for job in jobs}
+    check_quota(person, sum(job.usage_with(fits[job].ticket).impressions for job in jobs))
 
     record = joining or Release.objects.create(
         person=person,
@@ -60,9 +60,9 @@ def release(
         printer_name=destination.name,
         printer_location=destination.location,
     )
-    for job, ticket in tickets.items():
-        states.move(job, Stage.RELEASED)
-        child = create_child(job, ticket, destination)
+    for job, fitted in fits.items():
+        states.move(job, Stage.RELEASED, changes=list(fitted.changes))
+        child = create_child(job, fitted, destination)
         Reservation.objects.create(child=child, person=person, impressions=child.impressions or 0)
         record.children.add(child)
     return record
@@ -82,17 +82,21 @@ def check_destination(policy: Policy, destination: Destination) -> None:
 
 def ticket_at(job: Job, policy: Policy, destination: Destination) -> Fit:
     """The ticket that would be released. A partner fits it to its own printer."""
-    allowed = policy.restrict(job.ticket)
+    asked = job.ticket
+    if asked.print_color_mode == "auto":
+        has_color = job.usage_with(asked).color_impressions
+        asked = replace(asked, print_color_mode="color" if has_color else MONOCHROME)
+    allowed = policy.restrict(asked)
     if isinstance(destination, PartnerPrinter):
         return allowed
     fitted = fit(allowed.ticket, destination.capabilities)
     return Fit(fitted.ticket, allowed.changes + fitted.changes)
 
 
-def wait_until_checked(person: Person, job_ids: Collection[int]) -> None:
+def wait_until_checked(person: Person, job_ids: Collection[int], seconds: int = 10) -> None:
     """Spare a refusal to someone who releases a job moments after sending it."""
     unchecked = person.jobs.filter(pk__in=job_ids, stage=Stage.CHECKING)
-    deadline = time.monotonic() + CHECK_PATIENCE_SECONDS
+    deadline = time.monotonic() + seconds
     while unchecked.exists() and time.monotonic() < deadline:
         time.sleep(0.05)
 

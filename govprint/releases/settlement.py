@@ -23,6 +23,7 @@ def settle(child: Job) -> None:
 
 def _pass_on(child: Job, parent: Job, charge: Charge | None) -> None:
     printed: dict[str, Any] = {
+        "changes": child.changes,
         "impressions_completed": charge.impressions if charge else None,
         "color_impressions_completed": charge.color_impressions if charge else None,
         "sheets_completed": charge.sheets if charge else None,
@@ -35,4 +36,5 @@ def _pass_on(child: Job, parent: Job, charge: Charge | None) -> None:
     else:
         outcome = "It printed only in part" if charge else "It did not print"
         where = f" at {child.device_name}" if child.device_name else ""
-        states.move(parent, Stage.HELD, message=f"{outcome}{where}. {child.state_message}".strip())
+        message = f"{outcome}{where}. {child.state_message}".strip()
+        states.move(parent, Stage.HELD, message=message, changes=[])

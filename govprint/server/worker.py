@@ -17,7 +17,7 @@ from govprint.work.upkeep import start_recurring_tasks
 logger = logging.getLogger(__name__)
 
 # Tasks wait on sockets and on the sandbox, so threads are enough.
-THREADS = 16
+THREADS = 32
 SWEEP_SECONDS = 0.5
 
 

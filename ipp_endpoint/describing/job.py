@@ -9,8 +9,8 @@ from govprint.documents.counting import count
 from govprint.ipp.codes import GroupTag, JobState
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
-from govprint.jobs.children import PDF
 from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.rendering import left_for
 from govprint.printers.ticket_attributes import ticket_attributes
 from ipp_endpoint.describing.selection import Plain, select, times, up_time
 
@@ -60,8 +60,8 @@ def document_reason(state: str) -> str:
 
 def _template(job: Job) -> Plain:
     """Only owners see what we apply ourselves, or a proxy would apply it a second time."""
-    is_laid_out = job.queue.printer_id and not job.is_submitted
-    return ticket_attributes(job.ticket.after_layout() if is_laid_out else job.ticket)
+    printer = None if job.is_submitted else job.queue.printer
+    return ticket_attributes(left_for(printer, job) if printer else job.ticket)
 
 
 def _job_status(job: Job, queue_uri: str) -> Plain:
@@ -105,7 +105,7 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
         "document-printer-uri": queue_uri,
         "document-uuid": document.uuid.urn,
         "document-name": document.name or job.name,
-        "document-format": PDF if job.parent_id else document.format,
+        "document-format": document.format,
         "document-state": JobState.from_keyword(document.state),
         "document-state-reasons": (
             "document-fetchable" if fetchable else document_reason(document.state)
@@ -125,4 +125,5 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
 
 
 def _state_message(job: Job) -> str:
-    return clean_text(job.state_message, MAX_TEXT_OCTETS) or f"{job.get_stage_display()}."
+    sentences = [job.state_message or f"{job.get_stage_display()}.", *job.changes]
+    return clean_text(" ".join(sentences), MAX_TEXT_OCTETS)

@@ -6,20 +6,26 @@ from django.conf import settings
 from django.utils import timezone
 
 from govprint.addresses import ipps_uri, mtls_url, public_url
+from govprint.documents.formats import accepted_formats
 from govprint.home import print_clients
 from govprint.home.oauth_server import RELEASE_SCOPE
 from govprint.ipp.codes import GroupTag, PrinterState
 from govprint.ipp.message import Group
-from govprint.ipp.text import clean_text
+from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.ipp.values import UNKNOWN, Range
 from govprint.jobs import subscriptions
-from govprint.jobs.children import PDF
 from govprint.jobs.intake import UNKNOWN_FORMAT
 from govprint.printers.models import Queue
+from govprint.printers.problems import problem_in
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES
 from ipp_endpoint.callers import PROXIES
 from ipp_endpoint.describing.selection import Plain, select, up_time
-from ipp_endpoint.describing.template import FIXED_CHOICES, job_template, media_description
+from ipp_endpoint.describing.template import (
+    FIXED_CHOICES,
+    job_template,
+    media_description,
+    raster_description,
+)
 from ipp_endpoint.inflating import COMPRESSIONS
 from ipp_endpoint.registry import operations_at
 from ipp_endpoint.targets import Target
@@ -35,7 +41,7 @@ WHICH_JOBS = {
 
 
 def document_formats() -> list[str]:
-    return [PDF, UNKNOWN_FORMAT]
+    return [*(each.media_type for each in accepted_formats()), UNKNOWN_FORMAT]
 
 
 def printer_group(target: Target, requested: Collection[str]) -> Group:
@@ -48,6 +54,7 @@ def printer_group(target: Target, requested: Collection[str]) -> Group:
             **_for_proxies(target),
             **_state(queue),
             **media_description(offered),
+            **raster_description(offered),
         },
         "job-template": job_template(offered),
         "subscription-template": _subscription_template(),
@@ -63,7 +70,7 @@ def _identity(queue: Queue) -> Plain:
         "printer-location": clean_text(printer.location if printer else "", 127),
         "printer-organization": clean_text(settings.SERVICE_NAME),
         "printer-make-and-model": "govprint Queue",
-        "printer-device-id": "MFG:govprint;MDL:Queue;CMD:PDF;",
+        "printer-device-id": "MFG:govprint;MDL:Queue;CMD:PDF,JPEG,PNG,PWGRaster,URF;",
         "printer-more-info": public_url("/set-up/"),
         "printer-uuid": (printer or queue).uuid.urn,
         "printer-kind": "document",
@@ -113,6 +120,7 @@ def _protocol(target: Target) -> Plain:
         "document-format-default": UNKNOWN_FORMAT,
         "document-format-supported": document_formats(),
         "pdf-versions-supported": ["adobe-1.7", "iso-32000-1_2008"],
+        "document-password-supported": MAX_TEXT_OCTETS,
         "pdl-override-supported": "attempted",
         "printer-get-attributes-supported": "document-format",
         "job-creation-attributes-supported": [*TICKET_ATTRIBUTES, *FIXED_CHOICES, "job-hold-until"],
@@ -147,7 +155,8 @@ def _state(queue: Queue) -> Plain:
     return {
         "printer-state": PrinterState.from_keyword(queue.state),
         "printer-state-reasons": queue.state_reasons or "none",
-        "printer-state-message": f"{queue.state.capitalize()}.",
+        "printer-state-message": problem_in(queue.state, queue.state_reasons)
+        or f"{queue.state.capitalize()}.",
         "printer-state-change-time": up_time(queue.state_changed_at),
         "printer-state-change-date-time": queue.state_changed_at,
         "printer-config-change-time": up_time(queue.config_changed_at),

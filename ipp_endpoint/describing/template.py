@@ -11,6 +11,7 @@ from govprint.printers.ticket_attributes import default_ticket
 from ipp_endpoint.describing.selection import Plain
 
 MARGIN = 423  # A sixth of an inch, which office printers can all reach.
+DOTS = 300
 HOLDS = ("no-hold", "indefinite")
 EDGES = ("bottom", "left", "right", "top")
 
@@ -24,7 +25,7 @@ FIXED_CHOICES: dict[str, list[Value]] = {
     "print-quality": [Value(Tag.ENUM, 4)],  # Normal.
     "print-rendering-intent": [Value(Tag.KEYWORD, "auto")],
     "print-scaling": [Value(Tag.KEYWORD, "auto")],
-    "printer-resolution": [Value(Tag.RESOLUTION, Resolution(300, 300))],
+    "printer-resolution": [Value(Tag.RESOLUTION, Resolution(DOTS, DOTS))],
 }
 
 
@@ -63,6 +64,17 @@ def media_description(offered: Capabilities) -> Plain:
         "media-source-supported": "auto",
         "media-type-supported": "stationery",
         **{f"media-{edge}-margin-supported": MARGIN for edge in EDGES},
+    }
+
+
+def raster_description(offered: Capabilities) -> Plain:
+    """For clients that render pages themselves. iOS offers two-sided only if it finds DM1."""
+    color, duplex = (["SRGB24"] if offered.color else []), (["DM1"] if offered.duplex else [])
+    return {
+        "pwg-raster-document-resolution-supported": Resolution(DOTS, DOTS),
+        "pwg-raster-document-type-supported": ["black_1", "sgray_8", *(["srgb_8"] * offered.color)],
+        "pwg-raster-document-sheet-back": "normal",
+        "urf-supported": ["V1.4", "CP1", "PQ4", f"RS{DOTS}", "W8", *color, *duplex],
     }
 
 

@@ -7,7 +7,6 @@ from govprint.ipp.codes import Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.text import clean_text
 from govprint.jobs import fetching, store
-from govprint.jobs.children import PDF
 from govprint.jobs.models import Job, Stage
 from govprint.releases.settlement import settle
 from ipp_endpoint.callers import FETCHERS, PROXIES
@@ -38,15 +37,16 @@ def acknowledge_job(call: Call) -> Reply:
 @transaction.atomic
 def fetch_document(call: Call) -> Reply:
     document = named_document(call)
-    if PDF not in (call.attributes.strings("document-format-accepted") or [PDF]):
+    accepted = call.attributes.strings("document-format-accepted")
+    if accepted and document.format not in accepted:
         status = Status.DOCUMENT_FORMAT_NOT_SUPPORTED
-        advice = f"must include {PDF}"
+        advice = f"must include {document.format}"
         raise unsupported_value(call.attributes, "document-format-accepted", advice, status)
     if not fetching.hand_over(document, call.device_uuid) or document.file is None:
         raise _not_fetchable(document.job)
     return Reply(
         [document_group(document, call.uri)],
-        operation_attributes={"compression": "none", "document-format": PDF},
+        operation_attributes={"compression": "none", "document-format": document.format},
         payload=Payload(document.file.size, store.read(document)),
     )
 

@@ -10,7 +10,7 @@ from govprint.ipp.message import Attributes
 from govprint.jobs import intake, states
 from govprint.jobs.models import Job
 from govprint.jobs.store import NewFile
-from govprint.jobs.tasks import LONGEST_UPLOAD, abandon_open_job
+from govprint.jobs.tasks.arriving import LONGEST_UPLOAD, abandon_open_job
 from ipp_endpoint.callers import SENDERS
 from ipp_endpoint.calls import Call, Reply, required
 from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
@@ -33,7 +33,7 @@ def print_job(call: Call) -> Receiver:
     @transaction.atomic
     def receive(file: NewFile) -> Reply:
         job = _open(call, asked)
-        intake.add_document(job, file, document.name, document.format)
+        intake.add_document(job, file, document.name, document.format, document.password)
         intake.close_job(job)
         return _receipt(call, job, asked.ignored)
 
@@ -68,7 +68,9 @@ def send_document(call: Call) -> Receiver:
     def receive(file: NewFile) -> Reply:
         groups = []
         if file.size or not is_last:  # An empty last document only closes the job.
-            added = intake.add_document(job, file, document.name, document.format)
+            added = intake.add_document(
+                job, file, document.name, document.format, document.password
+            )
             groups.append(document_group(added, call.uri, DOCUMENT_RECEIPT))
         if ticket != job.ticket:
             states.amend(job, "job-config-changed", ticket_json=ticket.to_json())

@@ -9,7 +9,6 @@ from uuid import UUID
 
 import segno
 from django.conf import settings
-from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -84,7 +83,9 @@ def visit(request: HttpRequest, printer: Printer, visit_id: UUID) -> HttpRespons
         context["address"] = found.verification_uri.removeprefix("https://").rstrip("/")
         context["minutes"] = max(-((timezone.now() - found.expires_at) // timedelta(minutes=1)), 1)
     else:
-        context |= found.fetched_jobs.aggregate(sheets=Sum("job__sheets_completed"))
+        jobs = [fetched.job for fetched in found.fetched_jobs.select_related("job")]
+        context["sheets"] = sum(job.sheets_completed or job.sheets or 0 for job in jobs)
+        context["changes"] = list(dict.fromkeys(line for job in jobs for line in job.changes))
     return render(request, "panel/visit.html", context)
 
 

@@ -165,3 +165,22 @@ def test_a_job_that_joins_the_release_later_is_fetched_too(home, visit, owner, s
     hurry_visits(home, None)
     run_work()
     assert (len(paper(visit.printer)), fresh(visit).state) == (2, "completed")
+
+
+def test_the_guest_applies_its_own_limits_to_what_it_fetches(visit, owner, settings, skip_ahead):
+    job = hold(owner, make_pdf(5))
+    approve(owner, visit.user_code, job)
+    settings.MAX_PAGES = 4
+    skip_ahead(seconds=2)
+    run_work()
+    assert (fresh(visit).state, fresh(job).stage, paper(visit.printer)) == ("failed", "held", [])
+    assert "the limit is 4" in fresh(job).state_message
+
+
+def test_the_guest_counts_for_itself(visit, owner, skip_ahead):
+    job = hold(owner, make_pdf(5))
+    job.documents.update(pages=1)
+    approve(owner, visit.user_code, job)
+    skip_ahead(seconds=2)
+    run_work()
+    assert job.charges.get().impressions == 5

@@ -48,7 +48,9 @@ def disagreements(tags, registered):
 
 
 def values_of(records, attribute):
-    return {row.get("value"): row.get("name") for row in records if row.get("attribute") == attribute}
+    return {
+        row.get("value"): row.get("name") for row in records if row.get("attribute") == attribute
+    }
 
 
 def test_every_attribute_that_we_can_send_has_its_registered_syntax(registered):

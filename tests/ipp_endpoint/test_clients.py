@@ -68,8 +68,10 @@ def test_any_version_and_scheme_is_answered_in_kind(site, pull, version, scheme)
     )
 
 
-def test_ios_finds_a_source_for_each_ready_size(pull):
+def test_ios_finds_duplex_and_a_source_for_each_ready_size(pull):
     printer = pull("Get-Printer-Attributes")
+    assert "DM1" in printer.all("urf-supported")
+    assert "image/urf" in printer.all("document-format-supported")
     ready = printer.all("media-col-ready")
     assert [size["media-size-name"][0] for size in ready] == printer.all("media-ready")
     assert all(len(size["media-source"]) == 1 for size in ready)

@@ -29,7 +29,7 @@ def branch(database):
 
 @pytest.fixture
 def proxy(site, branch):
-    queue = site.queue("/ipp/printers/branch", wire.basic("branch", branch.rotate_secret()))
+    queue = site.queue("/ipp/printers/branch", wire.basic("root", branch.rotate_secret()))
     return lambda operation, *attributes, **options: queue(
         operation, DEVICE, *attributes, **options
     )
@@ -178,3 +178,13 @@ def test_update_active_jobs_returns_what_the_proxy_has_missed(guest, owner):
     assert differing["output-device-job-states"] == [wire.CANCELED, wire.PROCESSING]
     assert jobs[0].children.get().stage == "stopped"
     assert guest.ipp("Update-Active-Jobs", (INTEGER, "job-ids", 1)).status == wire.BAD_REQUEST
+
+
+def test_a_printer_without_pdf_gets_raster_through_its_proxy(proxy, branch, owner):
+    formats = (wire.MIME, "document-format-supported", "image/pwg-raster")
+    describe(proxy, formats, (KEYWORD, "media-supported", A4))
+    _, child = released_at(branch, owner, make_pdf(1), copies=2)
+    assert proxy("Fetch-Job", job=child)["copies"] == 1
+    accepted = (wire.MIME, "document-format-accepted", "image/pwg-raster")
+    raster = proxy("Fetch-Document", FIRST, accepted, job=child).ok().data
+    assert (raster[:4], raster.count(b"PwgRaster")) == (b"RaS2", 2)

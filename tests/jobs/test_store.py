@@ -1,9 +1,9 @@
 import os
 
 import pytest
-from cryptography.exceptions import InvalidTag
 from django.core.exceptions import ImproperlyConfigured
 
+from govprint.documents.errors import Unprintable
 from govprint.jobs import store
 from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Job, StoredFile
@@ -21,7 +21,7 @@ def test_a_document_is_encrypted_under_its_own_key(owner):
 def test_a_truncated_file_does_not_read_as_a_shorter_document(owner):
     document = submit(owner, bytes(100_000)).documents.get()
     os.truncate(stored_files()[0], 50_000)
-    with pytest.raises(InvalidTag):
+    with pytest.raises(Unprintable, match="damaged"):
         b"".join(store.read(document))
 
 

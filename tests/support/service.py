@@ -10,6 +10,8 @@ from govprint.partners.credentials import register_partner
 from govprint.partners.models import Partner
 from govprint.people.keys import issue_key
 from govprint.people.models import Key, Person
+from govprint.printers.discovery import read_capabilities
+from govprint.printers.models import Printer
 from govprint.printers.queues import pull_queue
 from govprint.work.durable import TASKS, is_ready
 from govprint.work.models import Work
@@ -40,7 +42,7 @@ def submit(person, data=None, name="Secret plan.pdf", queue=None, **ticket):
 def hold(person, *arguments, **options):
     """A job that has been submitted and checked."""
     job = submit(person, *arguments, **options)
-    run_work("check-job")
+    run_work("check-jobs-of")
     return fresh(job)
 
 
@@ -92,3 +94,10 @@ def paper(printer):
 
 def stored_files():
     return list(store.folder().iterdir())
+
+
+def add_network_printer(uri):
+    printer = Printer(name="Network", slug="network", uri=uri)
+    read_capabilities(printer)
+    printer.save()
+    return printer

@@ -12,11 +12,15 @@ PACKAGES = {
     "cupsd": "cups cups-filters",
     "dbus-daemon": "dbus",
     "git": "git",
+    "gs": "ghostscript",
     "ippeveprinter": "cups-ipp-utils",
     "ipptool": "cups-ipp-utils",
     "lp": "cups-client",
     "lpadmin": "cups-client",
     "lpstat": "cups-client",
+    "pdftoppm": "poppler-utils",
+    "soffice": "libreoffice-writer libreoffice-calc libreoffice-impress",
+    "xpstopdf": "libgxps-utils",
 }
 
 

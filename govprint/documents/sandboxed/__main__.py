@@ -1,65 +1,51 @@
-"""Reads one order on standard input, and writes one answer on standard output."""
+"""The fork server. Each message on standard input carries a connection and some files."""
 
+import gc
 import json
 import os
-import resource
-import sys
+import signal
+import socket
+import traceback
 from contextlib import suppress
-from dataclasses import asdict
-from pathlib import Path
-from typing import Any
+from typing import NoReturn
 
-from govprint.documents.errors import Unprintable
-from govprint.documents.limits import Limits
-from govprint.documents.raster_options import RasterOptions
-from govprint.documents.sandboxed.examining import examine
-from govprint.documents.sandboxed.faults import blamed_on
-from govprint.documents.sandboxed.layout import lay_out
-from govprint.documents.sandboxed.raster_writing import rasterize
-from govprint.documents.sandboxed.selecting import select_pages
-from govprint.documents.scratch import Scratch
-from govprint.documents.ticket import Ticket
+from govprint.documents.fork_server import PID_BYTES
+from govprint.documents.sandboxed.orders import carry_out
 
-
-def _confine(limits: Limits) -> None:
-    for name, value in (
-        (resource.RLIMIT_AS, limits.memory_bytes),
-        (resource.RLIMIT_CPU, limits.seconds + 1),
-        (resource.RLIMIT_FSIZE, 2 * limits.file_bytes + 1024**2),
-        (resource.RLIMIT_CORE, 0),
-    ):
-        with suppress(ValueError):  # The system's own limit is lower, or it has none.
-            resource.setrlimit(name, (value, value))
-
-
-def _carry_out(order: dict[str, Any], limits: Limits) -> dict[str, Any]:
-    output, *sources = (Scratch(number, bytes.fromhex(key)) for number, key in order["files"])
-    if order["action"] == "examine":
-        folder = Path(order["folder"])
-        found = examine(sources[0], output, limits, order["password"], order["media"], folder)
-        return {**asdict(found), "color_pages": sorted(found.color_pages)}
-    with blamed_on("PDF"):
-        if order["action"] == "rasterize":
-            rasterize(sources[0], RasterOptions(**order["options"]), output)
-        elif order["action"] == "select":
-            select_pages(
-                sources[0], Ticket.from_json(order["ticket"]), output, set(order["greyed"])
-            )
-        else:
-            lay_out(sources, Ticket.from_json(order["ticket"]), output, order["copies"])
-    return {}
+IDLE_SECONDS = 60
+_MOST_FILES = 250
 
 
 def main() -> None:
-    order = json.load(sys.stdin)
-    limits = Limits(**order["limits"])
-    _confine(limits)
+    control = socket.socket(fileno=0)
+    control.settimeout(IDLE_SECONDS)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel reaps them.
+    gc.freeze()
+    with suppress(TimeoutError, ConnectionError):
+        while descriptors := socket.recv_fds(control, 1, _MOST_FILES)[1]:
+            if os.fork() == 0:
+                _serve(*descriptors)
+            for descriptor in descriptors:
+                os.close(descriptor)
+
+
+def _serve(connection: int, *files: int) -> NoReturn:
+    os.setsid()
     try:
-        answer = _carry_out(order, limits)
-    except Unprintable as refusal:
-        answer = {"reason": refusal.reason, "message": refusal.message}
-    print(json.dumps(answer), flush=True)
-    os._exit(0)  # Taking the libraries apart would only keep the caller waiting.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        # Libraries quote documents in their warnings, which must not reach the service's log.
+        for standard in (0, 2):
+            os.dup2(os.open(os.devnull, os.O_RDWR), standard)
+        os.write(connection, os.getpid().to_bytes(PID_BYTES))
+        with socket.socket(fileno=connection).makefile("rw") as stream:
+            try:
+                answer = carry_out(json.loads(stream.readline()), files)
+            except Exception:
+                answer = {"failure": traceback.format_exc()}
+            stream.write(json.dumps(answer) + "\n")
+    finally:
+        os.killpg(0, signal.SIGKILL)  # With any converter that is left.
+        os._exit(1)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from govprint.documents.counting import Contents
 from govprint.documents.formats import Format
 from govprint.documents.limits import Limits
 from govprint.documents.media import size_of
-from govprint.documents.sandboxed import flattening
+from govprint.documents.sandboxed import flattening, pictures, programs, raster_reading
 from govprint.documents.sandboxed.color import color_form_pages, color_pages
 from govprint.documents.sandboxed.detecting import detect
 from govprint.documents.sandboxed.faults import blamed_on
@@ -48,9 +48,6 @@ def _as_pdf(
     if kind == formats.PDF:
         yield source
         return
-    # Imported here, so that a plain PDF does not wait for them.
-    from govprint.documents.sandboxed import pictures, programs, raster_reading  # noqa: PLC0415
-
     with Scratch.create() as pdf:
         if kind in (formats.JPEG, formats.PNG):
             pictures.convert(source, pdf, size_of(media))

@@ -9,6 +9,9 @@ from govprint.ipp.codes import JobState
 from govprint.partners.models import Partner, PrintServer
 from govprint.people.models import Key, Person
 from govprint.printers.models import Queue
+from govprint.sealing import seal, unseal
+
+_PASSWORD = "document password"
 
 
 class Stage(models.TextChoices):
@@ -16,6 +19,7 @@ class Stage(models.TextChoices):
 
     INCOMING = "incoming", "Arriving"
     CHECKING = "checking", "Being checked"
+    LOCKED = "locked", "Needs its password"
     HELD = "held", "Waiting"
     READY = "ready", "About to print"
     RELEASED = "released", "Released"
@@ -53,6 +57,8 @@ class Job(models.Model):
     user_name = models.CharField(max_length=255)
     name = models.CharField(max_length=255)
     ticket_json = models.JSONField("ticket", default=dict)
+    changes = models.JSONField(default=list)
+    """Sentences that say where, and why, the printing differs from what was asked."""
 
     stage = models.CharField(max_length=16, choices=Stage)
     state = models.CharField(max_length=20)
@@ -139,6 +145,9 @@ class Document(models.Model):
     size = models.BigIntegerField()
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="documents")
     state = models.CharField(max_length=20, default=JobState.PENDING.keyword)
+    sealed_password = models.TextField(blank=True)
+    """Kept only until the document has been checked."""
+    was_password_asked = models.BooleanField(default=False)
     is_withdrawn = models.BooleanField(default=False)
     is_prepared = models.BooleanField(default=False)
     """Whether its file has been made ready for an IPP Proxy."""
@@ -158,4 +167,12 @@ class Document(models.Model):
 
     @property
     def contents(self) -> Contents:
-        return Contents(self.pages or 0, frozenset(self.color_page_numbers))
+        return Contents(self.pages or 0, frozenset(self.color_page_numbers), self.format)
+
+    @property
+    def password(self) -> str:
+        return self.sealed_password and unseal(self.sealed_password, _PASSWORD)
+
+    @password.setter
+    def password(self, password: str) -> None:
+        self.sealed_password = password and seal(password, _PASSWORD)

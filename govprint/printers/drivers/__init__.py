@@ -9,4 +9,4 @@ from govprint.printers.models import Printer
 def driver_for(printer: Printer) -> Driver:
     if printer.driver == Printer.Driver.FOLDER:
         return FolderDriver(printer.folder)
-    return NetworkDriver(printer.uri, printer.certificate)
+    return NetworkDriver.of(printer)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
-from govprint.ipp.client import Payload
 from govprint.ipp.codes import JobState
 
 
@@ -20,6 +20,10 @@ class PrinterRefused(PrinterError):
     """Nothing was printed, and another try would fare no better."""
 
 
+class FormatRefused(PrinterRefused):
+    """Nothing was printed, but another format may work."""
+
+
 class OutcomeUnknown(PrinterError):
     """It may have printed, so it must not be sent again."""
 
@@ -32,7 +36,8 @@ class Printout:
     user_name: str
     ticket: Ticket
     """What is left for the printer to apply."""
-    pdf: Payload
+    format: str
+    data: Scratch
 
 
 @dataclass(frozen=True)
@@ -40,15 +45,19 @@ class Progress:
     state: JobState
     impressions: int | None = None
     message: str = ""
+    failed_on_format: bool = False
+
+
+@dataclass(frozen=True)
+class Receipt:
+    printer_job_id: int | None = None
+    """None when it has already printed."""
+    ignored: frozenset[str] = frozenset()
+    """The attributes that the printer says it will not apply."""
 
 
 class Driver(Protocol):
-    def send(self, printout: Printout) -> int | None:
-        """Returns the printer's id for the job, or None if it is already printed."""
+    def send(self, printout: Printout) -> Receipt: ...
 
     def was_printed(self, reference: str) -> bool | None:
         """After a crash while sending: whether it printed, or None if there is no telling."""
-
-    def progress(self, printer_job_id: int, user_name: str) -> Progress: ...
-
-    def cancel(self, printer_job_id: int, user_name: str) -> None: ...

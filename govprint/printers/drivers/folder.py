@@ -4,8 +4,7 @@ import json
 from pathlib import Path
 
 from govprint.durable_files import write_file
-from govprint.ipp.codes import JobState
-from govprint.printers.drivers.base import PrinterUnavailable, Printout, Progress
+from govprint.printers.drivers.base import PrinterUnavailable, Printout, Receipt
 from govprint.printers.ticket_attributes import ticket_attributes
 
 
@@ -13,7 +12,7 @@ class FolderDriver:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
-    def send(self, printout: Printout) -> None:
+    def send(self, printout: Printout) -> Receipt:
         ticket = {
             **ticket_attributes(printout.ticket),
             "finishings": printout.ticket.finishings or ["none"],
@@ -23,18 +22,13 @@ class FolderDriver:
         del ticket["page-ranges"]
         path = self._folder / f"{printout.reference}.pdf"
         try:
-            write_file(path, printout.pdf.chunks)
+            write_file(path, printout.data.chunks())
             write_file(path.with_suffix(".json"), [json.dumps(ticket, indent=2).encode()])
         except OSError as error:
             if self._folder.is_dir():
                 path.unlink(missing_ok=True)
             raise PrinterUnavailable(f"Its folder cannot be written: {error.strerror}.") from error
+        return Receipt()
 
     def was_printed(self, reference: str) -> bool:
         return (self._folder / f"{reference}.json").exists()
-
-    def progress(self, printer_job_id: int, user_name: str) -> Progress:
-        return Progress(JobState.COMPLETED)
-
-    def cancel(self, printer_job_id: int, user_name: str) -> None:
-        """Whatever was sent is already whole."""

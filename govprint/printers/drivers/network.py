@@ -2,7 +2,9 @@
 
 import ssl
 from collections.abc import Mapping
+from typing import Self
 
+from govprint.documents.scratch import Scratch
 from govprint.ipp.client import Client, Payload, http_client
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
@@ -10,71 +12,79 @@ from govprint.ipp.message import Attributes, Group, Message
 from govprint.ipp.text import clean_text
 from govprint.ipp.tls import client_context
 from govprint.printers.drivers.base import (
+    FormatRefused,
     OutcomeUnknown,
     PrinterRefused,
     PrinterUnavailable,
     Printout,
     Progress,
+    Receipt,
 )
+from govprint.printers.models import Printer
 from govprint.printers.ticket_attributes import ticket_attributes
+from govprint.printers.traits import Traits
 
-_BUSY = (
-    Status.BUSY,
-    Status.SERVICE_UNAVAILABLE,
-    Status.TEMPORARY_ERROR,
-    Status.NOT_ACCEPTING_JOBS,
-)
-_PROGRESS_ATTRIBUTES = ["job-state", "job-state-message", "job-impressions-completed"]
+QUERY_SECONDS = 10
+# A printer with a small buffer reads a long job only as fast as it prints.
+SENDING_SECONDS = 300
+
+_BUSY = (Status.BUSY, Status.SERVICE_UNAVAILABLE, Status.TEMPORARY_ERROR, Status.NOT_ACCEPTING_JOBS)
+_BAD_FORMAT = (Status.DOCUMENT_FORMAT_NOT_SUPPORTED, Status.DOCUMENT_FORMAT_ERROR)
+_FORMAT_REASONS = {
+    "document-format-error",
+    "document-unprintable-error",
+    "unsupported-document-format",
+}
+_FAILURE_REASONS = {*_FORMAT_REASONS, "aborted-by-system", "job-completed-with-errors"}
+_PROGRESS = ["job-state", "job-state-reasons", "job-state-message", "job-impressions-completed"]
 
 
 class NetworkDriver:
-    def __init__(self, uri: str, pinned_certificate: str = "") -> None:
-        self._uri = uri
+    def __init__(self, uri: str, pinned_certificate: str, traits: Traits) -> None:
+        self._uri, self._traits = uri, traits
         self._tls = client_context(pinned_certificate)
         if pinned_certificate:
             # The certificate itself is the identity. Printers seldom put their address in it.
             self._tls.check_hostname = False
             self._tls.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
 
+    @classmethod
+    def of(cls, printer: Printer) -> Self:
+        return cls(printer.uri, printer.certificate, printer.traits)
+
     def describe(self, names: list[str]) -> Attributes:
         answer = self._ask(Operation.GET_PRINTER_ATTRIBUTES, {"requested-attributes": names})
         return answer.group(GroupTag.PRINTER)
 
-    def send(self, printout: Printout) -> int | None:
-        answer = self._ask(
-            Operation.PRINT_JOB,
-            {
-                "requesting-user-name": clean_text(printout.user_name),
-                "job-name": clean_text(printout.name),
-                "document-format": "application/pdf",
-            },
-            Group.of(GroupTag.JOB, {**ticket_attributes(printout.ticket), "number-up": None}),
-            payload=printout.pdf,
-        )
-        if job_ids := answer.group(GroupTag.JOB).lenient("job-id", int):
-            return job_ids[0]
+    def send(self, printout: Printout) -> Receipt:
+        """Always Print-Job, because some printers advertise a Send-Document that fails."""
+        own_numbers = self._traits.finishing_numbers
+        template = {**ticket_attributes(printout.ticket), "number-up": None}
+        if set(printout.ticket.finishings) <= own_numbers.keys():
+            template["finishings"] = [own_numbers[name] for name in printout.ticket.finishings]
+        about = {
+            "requesting-user-name": clean_text(printout.user_name),
+            "job-name": clean_text(printout.name),
+            "document-format": printout.format,
+        }
+        group = Group.of(GroupTag.JOB, template)
+        answer = self._ask(Operation.PRINT_JOB, about, group, data=printout.data)
+        job, ignored = answer.group(GroupTag.JOB), frozenset(answer.group(GroupTag.UNSUPPORTED))
+        if job.lenient("job-state", int) and _progress(job).state == JobState.COMPLETED:
+            return Receipt(None, ignored)
+        if job_ids := job.lenient("job-id", int):
+            return Receipt(job_ids[0], ignored)
         raise OutcomeUnknown("The printer took the job but gave no way to follow it.")
 
     def was_printed(self, reference: str) -> None:
         return None
 
     def progress(self, printer_job_id: int, user_name: str) -> Progress:
-        asking = {"job-id": printer_job_id, "requesting-user-name": clean_text(user_name)}
-        job = self._ask(
-            Operation.GET_JOB_ATTRIBUTES, {**asking, "requested-attributes": _PROGRESS_ATTRIBUTES}
-        ).group(GroupTag.JOB)
-        state = JobState.find(next(iter(job.lenient("job-state", int)), None))
-        if state is None:
-            raise OutcomeUnknown("The printer does not say what became of the job.")
-        counts = [count for count in job.lenient("job-impressions-completed", int) if count >= 0]
-        message = clean_text(" ".join(job.lenient("job-state-message", str)))
-        return Progress(state, max(counts, default=None), message)
+        asking = {**_about(printer_job_id, user_name), "requested-attributes": _PROGRESS}
+        return _progress(self._ask(Operation.GET_JOB_ATTRIBUTES, asking).group(GroupTag.JOB))
 
     def cancel(self, printer_job_id: int, user_name: str) -> None:
-        self._ask(
-            Operation.CANCEL_JOB,
-            {"job-id": printer_job_id, "requesting-user-name": clean_text(user_name)},
-        )
+        self._ask(Operation.CANCEL_JOB, _about(printer_job_id, user_name))
 
     def identify(self, message: str) -> None:
         self._ask(Operation.IDENTIFY_PRINTER, {"message": message or None})
@@ -84,11 +94,20 @@ class NetworkDriver:
         operation: Operation,
         attributes: Mapping[str, object],
         *groups: Group,
-        payload: Payload | None = None,
+        data: Scratch | None = None,
     ) -> Message:
+        seconds = SENDING_SECONDS if data else QUERY_SECONDS
         try:
-            with http_client(self._tls) as http:
-                return Client(self._uri, http).send(operation, attributes, *groups, payload=payload)
+            with http_client(self._tls, seconds=seconds) as http:
+                client = Client(self._uri, http)
+                client.version = (2, 0) if self._traits.ipp_major_version == 2 else (1, 1)
+                try:
+                    return client.send(operation, attributes, *groups, payload=_payload(data))
+                except IppError as error:
+                    if error.status != Status.VERSION_NOT_SUPPORTED or client.version == (1, 1):
+                        raise
+                client.version = (1, 1)
+                return client.send(operation, attributes, *groups, payload=_payload(data))
         except NotDelivered as error:
             raise PrinterUnavailable(f"The printer cannot be reached ({error}).") from error
         except NotAnswered as error:
@@ -96,4 +115,28 @@ class NetworkDriver:
         except IppError as error:
             if error.status in _BUSY:
                 raise PrinterUnavailable("The printer is busy or is not taking jobs.") from error
-            raise PrinterRefused(f"The printer refused: {error.message}") from error
+            refused = FormatRefused if error.status in _BAD_FORMAT else PrinterRefused
+            raise refused(f"The printer refused: {error.message}") from error
+
+
+def _payload(data: Scratch | None) -> Payload | None:
+    return Payload(data.size, data.chunks()) if data else None
+
+
+def _about(printer_job_id: int, user_name: str) -> dict[str, object]:
+    return {"job-id": printer_job_id, "requesting-user-name": clean_text(user_name)}
+
+
+def _progress(job: Attributes) -> Progress:
+    state = JobState.find(next(iter(job.lenient("job-state", int)), None))
+    if state is None:
+        raise OutcomeUnknown("The printer does not say what became of the job.")
+    reasons = set(job.lenient("job-state-reasons", str))
+    if state == JobState.COMPLETED and reasons & _FAILURE_REASONS:
+        state = JobState.ABORTED  # Some "complete" a job that they could not read.
+    counts = [count for count in job.lenient("job-impressions-completed", int) if count >= 0]
+    failed_on_format = bool(reasons & _FORMAT_REASONS)
+    message = clean_text(" ".join(job.lenient("job-state-message", str)))
+    if failed_on_format:
+        message = "The printer could not read the document."
+    return Progress(state, max(counts, default=None), message, failed_on_format)

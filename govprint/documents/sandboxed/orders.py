@@ -1,0 +1,61 @@
+"""Carries out one order, within its limits."""
+
+import os
+import resource
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from govprint.documents.errors import Unprintable
+from govprint.documents.limits import Limits
+from govprint.documents.raster_options import RasterOptions
+from govprint.documents.sandboxed.examining import examine
+from govprint.documents.sandboxed.faults import blamed_on
+from govprint.documents.sandboxed.layout import lay_out
+from govprint.documents.sandboxed.raster_writing import rasterize
+from govprint.documents.sandboxed.selecting import select_pages
+from govprint.documents.scratch import Scratch
+from govprint.documents.ticket import Ticket
+
+
+def carry_out(order: dict[str, Any], descriptors: Sequence[int]) -> dict[str, Any]:
+    limits = Limits(**order["limits"])
+    _confine(limits)
+    os.environ.update(order["environment"])
+    output, *sources = map(Scratch, descriptors, map(bytes.fromhex, order["keys"]))
+    try:
+        return _act(order, sources, output, limits)
+    except Unprintable as refusal:
+        return {"reason": refusal.reason, "message": refusal.message}
+
+
+def _confine(limits: Limits) -> None:
+    for name, value in (
+        (resource.RLIMIT_AS, limits.memory_bytes),
+        (resource.RLIMIT_CPU, limits.seconds + 1),
+        (resource.RLIMIT_FSIZE, 2 * limits.file_bytes + 1024**2),
+        (resource.RLIMIT_CORE, 0),
+    ):
+        with suppress(ValueError):  # The system's own limit is lower, or it has none.
+            resource.setrlimit(name, (value, value))
+
+
+def _act(
+    order: dict[str, Any], sources: list[Scratch], output: Scratch, limits: Limits
+) -> dict[str, Any]:
+    if order["action"] == "examine":
+        folder = Path(order["folder"])
+        found = examine(sources[0], output, limits, order["password"], order["media"], folder)
+        return {**asdict(found), "color_pages": sorted(found.color_pages)}
+    with blamed_on("PDF"):
+        if order["action"] == "rasterize":
+            rasterize(sources[0], RasterOptions(**order["options"]), output)
+        elif order["action"] == "select":
+            select_pages(
+                sources[0], Ticket.from_json(order["ticket"]), output, set(order["greyed"])
+            )
+        else:
+            lay_out(sources, Ticket.from_json(order["ticket"]), output, order["copies"])
+    return {}

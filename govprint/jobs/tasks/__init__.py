@@ -1,0 +1,5 @@
+"""The work that each stage of a job calls for."""
+
+from govprint.jobs.tasks import arriving, printing, upkeep
+
+__all__ = ["arriving", "printing", "upkeep"]

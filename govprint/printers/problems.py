@@ -1,0 +1,30 @@
+"""A printer's printer-state-reasons, in words."""
+
+from collections.abc import Iterable
+
+OFFLINE = "offline"
+
+_SENTENCES = {
+    OFFLINE: "The printer is switched off or cannot be reached.",
+    "connecting-to-device": "The printer is switched off or cannot be reached.",
+    "media-jam": "The printer has a paper jam.",
+    "media-empty": "The printer is out of paper.",
+    "media-needed": "The printer needs paper.",
+    "toner-empty": "The printer is out of toner.",
+    "marker-supply-empty": "The printer is out of ink or toner.",
+    "door-open": "A door of the printer is open.",
+    "cover-open": "A cover of the printer is open.",
+    "input-tray-missing": "A paper tray is out of the printer.",
+    "output-area-full": "The printer's output tray is full.",
+    "paused": "The printer has been paused.",
+}
+
+
+def problem_in(state: str, reasons: Iterable[str]) -> str:
+    """What stops the printer, or nothing. An empty spare tray is only a warning (RFC 8011)."""
+    is_stopped = state == "stopped"
+    for reason in reasons:
+        name = reason.removesuffix("-error").removesuffix("-warning").removesuffix("-report")
+        if name in _SENTENCES and (is_stopped or reason.endswith("-error")):
+            return _SENTENCES[name]
+    return "The printer has stopped. Look at its screen." if is_stopped else ""

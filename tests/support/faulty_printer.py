@@ -1,0 +1,83 @@
+"""A printer with whichever faults a test gives it. It shares no code with govprint."""
+
+import threading
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from tests.support import wire
+from tests.support.wire import BOOLEAN, ENUM, INTEGER, JOB, KEYWORD, MIME, PRINTER, RANGE
+
+NAMES = {code: name for name, code in wire.OPERATIONS.items()}
+HANG_UP = object()
+
+
+def answer(*groups, status=0):
+    return wire.message(status, [], groups)
+
+
+@dataclass
+class FaultyPrinter:
+    """`fault(operation, request)` may return the body to send, an HTTP status, or HANG_UP."""
+
+    uri: str = ""
+    fault: object = lambda operation, request: None
+    attributes: dict = field(
+        default_factory=lambda: {
+            "document-format-supported": (MIME, "application/pdf", "image/pwg-raster"),
+            "pwg-raster-document-type-supported": (KEYWORD, "sgray_8", "srgb_8"),
+            "color-supported": (BOOLEAN, True),
+            "copies-supported": (RANGE, (1, 99)),
+            "sides-supported": (KEYWORD, "one-sided", "two-sided-long-edge"),
+            "media-supported": (KEYWORD, "iso_a4_210x297mm"),
+            "printer-state": (ENUM, 3),
+        }
+    )
+    job: list = field(default_factory=lambda: [(ENUM, "job-state", wire.COMPLETED)])
+    requests: list = field(default_factory=list)
+
+    @property
+    def jobs_sent(self):
+        return [request for request in self.requests if NAMES[request.status] == "Print-Job"]
+
+    def respond(self, request):
+        self.requests.append(request)
+        operation = NAMES[
+            request.status
+        ]  # A request has its operation where an answer's status is.
+        if (faulty := self.fault(operation, request)) is not None:
+            return faulty
+        if operation == "Get-Printer-Attributes":
+            described = [(tag, name, *values) for name, (tag, *values) in self.attributes.items()]
+            return answer((PRINTER, described))
+        if operation == "Print-Job":
+            return answer((JOB, [(INTEGER, "job-id", 1), (ENUM, "job-state", wire.PENDING)]))
+        return answer((JOB, self.job))
+
+
+@contextmanager
+def faulty_printer():
+    printer = FaultyPrinter()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            # Like many real ones, it cannot read a chunked body and chokes on Expect.
+            if "Content-Length" not in self.headers or "Expect" in self.headers:
+                return self.send_error(411)
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            reply = printer.respond(wire.Answer(body))
+            if isinstance(reply, int):
+                self.send_error(reply)
+            elif reply is not HANG_UP:
+                self.send_response(200)
+                self.end_headers()
+                self.wfile.write(reply)
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        printer.uri = f"ipp://127.0.0.1:{server.server_port}/ipp/print"
+        yield printer
+        server.shutdown()
