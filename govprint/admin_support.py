@@ -3,8 +3,11 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils.html import format_html
 
 
@@ -19,6 +22,25 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+
+def admin_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    return render(
+        request, template, {**admin.site.each_context(request), "title": title, **context}
+    )
+
+
+def form_page(
+    request: HttpRequest, form: BaseForm, title: str, advice: str, button: str
+) -> HttpResponse:
+    return admin_page(
+        request, "admin/plain_form.html", title, form=form, advice=advice, button=button
+    )
+
+
+def require(request: HttpRequest, *permissions: str) -> None:
+    if not request.user.has_perms(permissions):
+        raise PermissionDenied
 
 
 def show_once(request: HttpRequest, label: str, secret: str) -> None:

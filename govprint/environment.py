@@ -1,6 +1,7 @@
 """Reads GOVPRINT_* variables, and says which one is wrong when one is."""
 
 import os
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -25,6 +26,22 @@ def flag(name: str, default: bool = False) -> bool:
     if given.lower() not in _FLAGS:
         raise ImproperlyConfigured(f"{PREFIX}{name} must be true or false, not {given!r}.")
     return _FLAGS[given.lower()]
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(each) for each in text(name).replace(",", " ").split()]
+    except ValueError as error:
+        advice = "must list addresses or networks, such as 127.0.0.1, 10.0.0.0/24"
+        raise ImproperlyConfigured(f"{PREFIX}{name} {advice}: {error}.") from None
+
+
+def pairs(name: str) -> list[tuple[str, str]]:
+    """From `a=b; c=d`. The left side may itself have equals signs."""
+    parts = [part.rpartition("=") for part in text(name).split(";") if part.strip()]
+    if not all(left.strip() and right.strip() for left, _, right in parts):
+        raise ImproperlyConfigured(f"{PREFIX}{name} must be like theirs=ours; theirs=ours.")
+    return [(left.strip(), right.strip()) for left, _, right in parts]
 
 
 def secret(name: str, generated: Path | None = None) -> str:

@@ -21,6 +21,7 @@ SERVICE_NAME = env.text("NAME", "Print service")
 SERVICE_URL = env.text("URL", "https://localhost:8631").rstrip("/")
 SERVICE_HOST = urlsplit(SERVICE_URL).hostname or ""
 LISTEN = env.text("LISTEN")
+TRUSTED_PROXIES = env.networks("TRUSTED_PROXIES")
 MTLS_URL = env.text("MTLS_URL").rstrip("/")
 MTLS_LISTEN = env.text("MTLS_LISTEN")
 TLS_AUTHORITY_FILE = env.text("TLS_AUTHORITY_FILE")
@@ -31,14 +32,35 @@ SERVICE_KEY = env.secret("SERVICE_KEY", generated=DATA_DIR / "keys" / "service.k
 DEBUG = env.flag("DEBUG")
 TIME_ZONE = env.text("TIME_ZONE", "Europe/London")
 
+# Signing in
+LOCAL_PASSWORDS = env.flag("LOCAL_PASSWORDS", True)
+OIDC_ISSUER = env.text("OIDC_ISSUER")
+OIDC_CLIENT_ID = env.text("OIDC_CLIENT_ID")
+OIDC_CLIENT_SECRET = env.secret("OIDC_CLIENT_SECRET")
+OIDC_AUTHORITY_FILE = env.text("OIDC_AUTHORITY_FILE")
+OIDC_SCOPES = env.text("OIDC_SCOPES", "openid profile email")
+OIDC_UPN_CLAIMS = env.text("OIDC_UPN_CLAIMS", "upn preferred_username email").split()
+OIDC_GROUPS_CLAIM = env.text("OIDC_GROUPS_CLAIM", "groups")
+OIDC_GROUPS = env.pairs("OIDC_GROUPS")
+
 # Limits and lifetimes
 
 MAX_DOCUMENT_BYTES = env.number("MAX_DOCUMENT_BYTES", 1024**3)
 MAX_PAGES = env.number("MAX_PAGES", 10_000)
 MAX_COPIES = env.number("MAX_COPIES", 999)
+MAX_HELD_JOBS = env.number("MAX_HELD_JOBS", 500)
+MAX_HELD_BYTES = env.number("MAX_HELD_BYTES", 4 * 1024**3)
+MAX_SAVED_JOBS = env.number("MAX_SAVED_JOBS", 200)
+MAX_SAVED_BYTES = env.number("MAX_SAVED_BYTES", 1024**3)
+MAX_SUBSCRIPTIONS = env.number("MAX_SUBSCRIPTIONS", 5000)
+MAX_OPEN_CODES = env.number("MAX_OPEN_CODES", 1000)
+MAX_CONNECTIONS = env.number("MAX_CONNECTIONS", 10_000)
+_DAY = 24 * 3600
+HOLD_LIFETIME = timedelta(seconds=env.number("HOLD_SECONDS", 3 * _DAY))
+SAVED_LIFETIME = timedelta(seconds=env.number("SAVED_SECONDS", 90 * _DAY))
 CODE_LIFETIME = timedelta(seconds=env.number("CODE_SECONDS", 300))
 TOKEN_LIFETIME = timedelta(seconds=env.number("TOKEN_SECONDS", 600))
-REPORT_DEADLINE = timedelta(seconds=env.number("REPORT_SECONDS", 24 * 3600))
+REPORT_DEADLINE = timedelta(seconds=env.number("REPORT_SECONDS", _DAY))
 PRINTER_PATIENCE = timedelta(seconds=env.number("PRINTER_RETRY_SECONDS", 120))
 PRINTER_CHECK_INTERVAL = timedelta(seconds=env.number("PRINTER_CHECK_SECONDS", 30))
 OPEN_JOB_LIFETIME = timedelta(seconds=env.number("OPEN_JOB_SECONDS", 300))
@@ -87,7 +109,7 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 
 INSTALLED_APPS = [
     "portal",
-    "django.contrib.admin",
+    "govprint.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -97,6 +119,7 @@ INSTALLED_APPS = [
     "rest_framework",
     "drf_spectacular",
     "govprint.work",
+    "govprint.audit",
     "govprint.people",
     "govprint.printers",
     "govprint.partners",
@@ -106,6 +129,7 @@ INSTALLED_APPS = [
     "govprint.releases",
     "govprint.home",
     "govprint.guest",
+    "govprint.directory",
     "govprint.server",
 ]
 MIDDLEWARE = [
@@ -113,6 +137,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.middleware.private_pages",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "portal.middleware.chosen_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -123,6 +148,11 @@ ROOT_URLCONF = "govprint.urls"
 ALLOWED_HOSTS = [f"[{SERVICE_HOST}]" if ":" in SERVICE_HOST else SERVICE_HOST]
 ALLOWED_HOSTS += ["localhost", "127.0.0.1", "[::1]"]
 LANGUAGE_CODE = "en-gb"
+LANGUAGES = [("en-gb", "English"), ("cy", "Cymraeg")]
+LANGUAGE_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-language"
+LANGUAGE_COOKIE_AGE = 400 * _DAY
+LANGUAGE_COOKIE_SECURE = LANGUAGE_COOKIE_HTTPONLY = True
+LANGUAGE_COOKIE_SAMESITE = "Lax"
 
 _PACKAGE = Path(__file__).parent
 _IN_WHEEL = (_PACKAGE / "templates").is_dir()
@@ -137,7 +167,8 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.context.service",
-            ]
+            ],
+            "builtins": ["django.templatetags.i18n", "portal.templatetags.printing"],
         },
     }
 ]
@@ -183,6 +214,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "portal.api.paging.NewestFirst",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "URL_FORMAT_OVERRIDE": None,
     "EXCEPTION_HANDLER": "portal.api.refusals.as_refusal",
 }
 SPECTACULAR_SETTINGS = {
@@ -191,6 +223,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["portal.api.refusals.describe_refusals"],
 }
 
 LOGGING = {

@@ -4,6 +4,7 @@ from django.urls import include, path
 
 from govprint.home import oauth_views
 from govprint.partners.views import accept_invitation
+from govprint.policy.views import public_keys
 
 admin.site.site_header = admin.site.site_title = f"{settings.SERVICE_NAME} admin"
 
@@ -16,9 +17,11 @@ urlpatterns = [
     ),
     path("oauth/token/", oauth_views.token, name="oauth-token"),
     path("oauth/register/", oauth_views.register, name="oauth-register"),
+    path(".well-known/jwks.json", public_keys),
     path("pairing/", accept_invitation),
     path("api/v1/", include("portal.api.urls")),
     path("", include("portal.urls")),
+    path("admin/", include("govprint.accounting.admin.dashboard")),
     path("admin/", admin.site.urls),
 ]
 

@@ -1,5 +1,6 @@
 """Checks on what administrators type about other systems."""
 
+import re
 import ssl
 from collections.abc import Collection
 from urllib.parse import urlsplit
@@ -11,6 +12,12 @@ from govprint.ipp.tls import client_context
 
 def validate_https_url(url: str) -> None:
     _validate_address(url, ["https"])
+
+
+def validate_service_url(url: str) -> None:
+    """Plain HTTP will do only for a program on the same machine."""
+    is_local = re.match(r"http://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(/|\Z)", url)
+    _validate_address(url, ["http"] if is_local else ["https"])
 
 
 def validate_ipps_uri(uri: str) -> None:

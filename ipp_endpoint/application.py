@@ -19,7 +19,8 @@ from govprint.ipp.decoder import MAX_ATTRIBUTE_OCTETS, Decoder
 from govprint.ipp.encoder import encode
 from govprint.ipp.message import Message
 from govprint.jobs import store
-from ipp_endpoint.callers import Challenge
+from govprint.request_context import client_address
+from ipp_endpoint.callers import Challenge, NeedsTls
 from ipp_endpoint.calls import Reply
 from ipp_endpoint.dispatch import dispatch
 from ipp_endpoint.inflating import Inflater
@@ -55,7 +56,11 @@ class _Exchange:
     ) -> None:
         self._scope, self._receive, self._send, self._waiters = scope, receive, send, waiters
         self._envelope = Envelope(
-            scope["path"], asgi.header(scope, b"authorization"), asgi.client_fingerprint(scope)
+            scope["path"],
+            asgi.header(scope, b"authorization"),
+            asgi.client_fingerprint(scope),
+            client_address.get(),
+            scope["scheme"] == "https",
         )
         self._body = asgi.body_of(receive)
         self._decoder = Decoder()
@@ -74,6 +79,13 @@ class _Exchange:
                 await self._challenge(error)
                 return
             reply = reply_for(error)
+            if isinstance(error, NeedsTls):
+                upgrade = [("upgrade", "TLS/1.2, HTTP/1.1"), ("connection", "Upgrade")]
+                body = encode(response_to(request, reply))
+                await asgi.respond(
+                    self._send, HTTPStatus.UPGRADE_REQUIRED, MEDIA_TYPE, body, upgrade
+                )
+                return
         await self._reply(reply)
 
     async def _let_cups_finish(self) -> None:

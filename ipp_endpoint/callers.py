@@ -17,6 +17,7 @@ from govprint.partners.models import Partner, PrintServer
 from govprint.people.keys import holder_of
 from govprint.people.models import Key, Person, normalize_upn
 from govprint.printers.models import Queue
+from govprint.sealing import digest
 
 
 class Role(Flag):
@@ -26,6 +27,8 @@ class Role(Flag):
     """A person who may change printers in admin."""
     QUEUE_URL = auto()
     """Whoever has a person's secret queue URL."""
+    STRANGER = auto()
+    """Someone with no account, at a queue that an administrator has opened."""
     PRINT_SERVER = auto()
     PARTNER = auto()
     """A Guest Service under its own identity."""
@@ -36,7 +39,7 @@ class Role(Flag):
 
 
 OWNERS = Role.PERSON | Role.PRINT_SERVER
-SENDERS = OWNERS | Role.QUEUE_URL
+SENDERS = OWNERS | Role.QUEUE_URL | Role.STRANGER
 FETCHERS = Role.TOKEN | Role.OWN_PROXY
 PROXIES = Role.PARTNER | Role.OWN_PROXY
 SUBSCRIBERS = OWNERS | PROXIES
@@ -48,8 +51,10 @@ def roles_at(queue: Queue, *, by_queue_url: bool = False) -> Role:
     roles = Role.ANYONE | Role.OPERATOR
     if queue.kind == Queue.Kind.INFRASTRUCTURE:
         return roles | Role.PARTNER | Role.TOKEN | Role.PRINT_SERVER
+    if queue.printer and queue.printer.is_open:
+        roles |= Role.STRANGER
     if queue.printer and queue.printer.has_proxy:
-        return roles | Role.PERSON | Role.OWN_PROXY
+        roles |= Role.OWN_PROXY
     return roles | Role.PERSON
 
 
@@ -62,6 +67,7 @@ class Caller:
     print_server: PrintServer | None = None
     partner: Partner | None = None
     authorization: Authorization | None = None
+    stranger: str = ""
 
 
 class Challenge(IppError):
@@ -70,6 +76,22 @@ class Challenge(IppError):
     def __init__(self, message: str, *, bad_token: bool = False) -> None:
         super().__init__(Status.NOT_AUTHENTICATED, message)
         self.bad_token = bad_token
+
+
+class NeedsTls(IppError):
+    """Answered with HTTP 426."""
+
+    def __init__(self, subject: str) -> None:
+        super().__init__(Status.FORBIDDEN, f"{subject} needs TLS. Use an ipps:// address.")
+
+
+def stranger_at(address: str, attributes: Attributes) -> Caller:
+    """Their address and the name that they give are all that tells their jobs from others'."""
+    person = Person.objects.without_account()
+    if not person.is_active:
+        raise Challenge("People with no account cannot print here at present.")
+    mark = digest(f"{address} {attributes.string('requesting-user-name')}")
+    return Caller(Role.STRANGER, person.upn, person=person, stranger=mark)
 
 
 def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
@@ -84,7 +106,10 @@ def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
         return Caller(Role.PARTNER, partner.slug, partner=partner)
     if credentials:
         raise Challenge("The user name or password is wrong. People need a print password.")
-    raise Challenge("Sign in with your user name and a print password.")
+    raise Challenge(
+        f"This needs an account at {settings.SERVICE_NAME}. Sign in with your user name and a "
+        "print password."
+    )
 
 
 def carried_token(attributes: Attributes) -> Authorization | None:

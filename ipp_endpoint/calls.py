@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 from govprint.ipp.client import Payload
-from govprint.ipp.codes import Status
+from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Group, Message
 from govprint.ipp.text import device_id
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from ipp_endpoint.callers import Caller
-from ipp_endpoint.targets import Target
+from ipp_endpoint.targets import Envelope, Target
 
 T = TypeVar("T")
 
@@ -24,6 +25,7 @@ class Call:
     request: Message
     target: Target
     caller: Caller
+    envelope: Envelope
 
     @property
     def queue(self) -> Queue:
@@ -36,6 +38,11 @@ class Call:
     @property
     def attributes(self) -> Attributes:
         return self.request.operation_attributes
+
+    @cached_property
+    def everything(self) -> Attributes:
+        """Some clients put template attributes among the operation attributes, and the reverse."""
+        return self.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
 
     @property
     def person(self) -> Person:

@@ -4,8 +4,16 @@ import ipp_endpoint.operations  # noqa: F401  It fills the registry.
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Message
-from ipp_endpoint.callers import Caller, Role, authenticate, with_carried_token
+from ipp_endpoint.callers import (
+    Caller,
+    NeedsTls,
+    Role,
+    authenticate,
+    stranger_at,
+    with_carried_token,
+)
 from ipp_endpoint.calls import Call, Reply, unsupported_value
+from ipp_endpoint.keeping import SECRET_BEARERS
 from ipp_endpoint.registry import OPERATIONS, Receiver, operations_at
 from ipp_endpoint.targets import Envelope, Target, find_target
 
@@ -25,15 +33,32 @@ def dispatch(request: Message, envelope: Envelope) -> Reply | Receiver:
         raise IppError(Status.OPERATION_NOT_SUPPORTED, f"{name} is not supported at this queue.")
     entry = OPERATIONS[operation]
     allowed = entry.roles & target.roles
-    caller = Caller() if Role.ANYONE in allowed else _identify(target, envelope)
+    if not envelope.is_secure:
+        _check_may_be_plain(request, operation, allowed, target, envelope)
+    caller = _identify(request, allowed, target, envelope)
     if Role.TOKEN in allowed and caller.partner and not caller.authorization:
         caller = _with_token_if_needed(caller, allowed, request.operation_attributes)
     if not caller.roles & allowed:
         raise _refusal(operation, caller, allowed)
-    return entry.handler(Call(request, target, caller))
+    return entry.handler(Call(request, target, caller, envelope))
 
 
-def _identify(target: Target, envelope: Envelope) -> Caller:
+def _check_may_be_plain(
+    request: Message, operation: Operation, allowed: Role, target: Target, envelope: Envelope
+) -> None:
+    """Only what needs no credential of any kind can do without TLS."""
+    for group in request.groups:
+        if secret := next((name for name in SECRET_BEARERS if name in group.attributes), None):
+            raise NeedsTls(secret)
+    if envelope.authorization or target.queue_url or not allowed & (Role.ANYONE | Role.STRANGER):
+        raise NeedsTls(operation.label)
+
+
+def _identify(request: Message, allowed: Role, target: Target, envelope: Envelope) -> Caller:
+    if Role.ANYONE in allowed:
+        return Caller()
+    if Role.STRANGER in allowed and not envelope.authorization:
+        return stranger_at(envelope.address, request.operation_attributes)
     if key := target.queue_url:
         return Caller(Role.QUEUE_URL, key.person.upn, person=key.person, queue_url=key)
     return authenticate(envelope.authorization, envelope.fingerprint, target.queue)

@@ -1,38 +1,61 @@
 """Reads what a request to make a job, or to add a document, asks for."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from govprint.documents.ticket import Ticket
 from govprint.home.joining import check_is_theirs
 from govprint.home.models import Authorization
 from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import BadRequest
-from govprint.ipp.message import Attributes
+from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text, repair_utf8
 from govprint.ipp.values import UNSUPPORTED
 from govprint.jobs import intake
 from govprint.jobs.models import Job
+from govprint.jobs.room import check_room
 from govprint.people.models import Person, normalize_upn
+from govprint.policy.permitted import Policy
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES, read_ticket
+from ipp_endpoint.binding import POLICY_ATTRIBUTES, Binding, bind
 from ipp_endpoint.callers import carried_token
-from ipp_endpoint.calls import Call, Unsupported, unsupported_value
+from ipp_endpoint.calls import Call, Reply, Unsupported, unsupported_value
 from ipp_endpoint.describing.queue import document_formats
 from ipp_endpoint.describing.template import FIXED_CHOICES, HOLDS
 from ipp_endpoint.inflating import COMPRESSIONS
+from ipp_endpoint.keeping import KEEPING_ATTRIBUTES, Keeping, read_keeping, refuse_keeping
 
-# To ignore one of these would print, unprotected, what its sender meant to protect.
-_PROTECTIONS = ("job-password", "job-save-accesses", "job-save-disposition", "job-storage")
-_READ_ELSEWHERE = ("job-name", "job-hold-until", "job-originating-user-name", "document-name")
+_READ_ELSEWHERE = (
+    *("job-name", "job-hold-until", "job-originating-user-name", "document-name"),
+    *("document-access", *TICKET_ATTRIBUTES, *KEEPING_ATTRIBUTES, *POLICY_ATTRIBUTES),
+)
+_UNBOUND = Binding(Policy(), "", None)
+
+
+@dataclass(frozen=True)
+class TicketRequest:
+    ticket: Ticket
+    ignored: Attributes
+    changes: list[str]
+    binding: Binding
+
+    @property
+    def job_fields(self) -> dict[str, Any]:
+        granted = self.binding.granted
+        return {"changes": self.changes, "granted_policy": granted and granted.to_json()}
+
+    def reply(self, *groups: Group, status: int = Status.OK) -> Reply:
+        return Reply(list(groups), status, " ".join(self.changes), unsupported=self.ignored)
 
 
 @dataclass(frozen=True)
 class JobRequest:
     owner: Person
     name: str
-    ticket: Ticket
+    template: TicketRequest
     hold: bool
+    keeping: Keeping
     joining: Authorization | None
-    ignored: Attributes
 
 
 @dataclass(frozen=True)
@@ -45,21 +68,19 @@ class DocumentRequest:
 
 def read_job_request(call: Call) -> JobRequest:
     intake.check_accepting(call.queue)
-    everything = _everything(call)
-    for name in _PROTECTIONS:
-        if any(value.data for value in everything.get(name, ())):
-            problem = f"{name} is not supported, so the job was not accepted."
-            raise Unsupported(Attributes({name: [UNSUPPORTED]}), problem)
-    ticket, ignored = _read_template(call)
-    until = everything.string("job-hold-until") or "no-hold"
-    if until not in HOLDS:  # It is still held, which is nearer to what was meant than printing.
-        ignored["job-hold-until"] = everything["job-hold-until"]
-    _check_fidelity(call, ignored)
-    owner = _named_owner(everything) if call.caller.print_server else call.person
-    name = everything.string("job-name") or everything.string("document-name") or ""
-    return JobRequest(
-        owner, name, ticket, until != "no-hold", release_to_join(call, owner), ignored
-    )
+    said = call.everything
+    owner = _named_owner(said) if call.caller.print_server else call.person
+    keeping = read_keeping(call, owner)
+    template = read_template(call, bind(call, owner))
+    check_room(owner.pk, saved=keeping.saving is not None, more_jobs=1)
+    name = said.string("job-name") or said.string("document-name") or ""
+    hold = asks_to_hold(call) or keeping.hold
+    return JobRequest(owner, name, template, hold, keeping, release_to_join(call, owner))
+
+
+def asks_to_hold(call: Call) -> bool:
+    """A time that we do not know still holds it, which is nearer to what was meant."""
+    return call.everything.string("job-hold-until") not in (None, "no-hold")
 
 
 def read_document_request(call: Call) -> DocumentRequest:
@@ -77,51 +98,53 @@ def read_document_request(call: Call) -> DocumentRequest:
         advice, status = "is not in document-format-supported", Status.DOCUMENT_FORMAT_NOT_SUPPORTED
         raise unsupported_value(attributes, "document-format", advice, status)
     name, password = (
-        _everything(call).string("document-name"),
+        call.everything.string("document-name"),
         attributes.octets("document-password"),
     )
     return DocumentRequest(name or "", media_type, compression, repair_utf8(password))
 
 
-def read_document_ticket(call: Call, job: Job | None) -> tuple[Ticket, Attributes]:
-    """A job has one ticket. Its first document may change it, and later ones must agree."""
-    ticket, ignored = _read_template(call, job.ticket if job else None)
-    if job and ticket != job.ticket and job.documents.exists():
-        for name, values in _everything(call).items():
-            alone, _ = read_ticket(Attributes({name: values}), call.queue.capabilities, job.ticket)
-            if alone != job.ticket:
-                ignored[name] = values
-        ticket = job.ticket
-    _check_fidelity(call, ignored)
-    return ticket, ignored
+def read_document_ticket(call: Call, job: Job | None) -> TicketRequest:
+    refuse_keeping(call)
+    owner = job.owner if job else call.caller.person
+    binding = bind(call, owner, job.application if job else "") if owner else _UNBOUND
+    is_settled = job is not None and job.documents.exists()
+    return read_template(call, binding, job.ticket if job else None, is_settled=is_settled)
 
 
 def release_to_join(call: Call, owner: Person | None) -> Authorization | None:
-    authorization = carried_token(_everything(call)) if call.caller.print_server else None
+    authorization = carried_token(call.everything) if call.caller.print_server else None
     if authorization:
         check_is_theirs(authorization, owner)
     return authorization
 
 
-def _everything(call: Call) -> Attributes:
-    """Some clients put template attributes among the operation attributes, and the reverse."""
-    return call.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
-
-
-def _read_template(call: Call, base: Ticket | None = None) -> tuple[Ticket, Attributes]:
-    ticket, ignored = read_ticket(_everything(call), call.queue.capabilities, base)
+def read_template(
+    call: Call, binding: Binding, base: Ticket | None = None, *, is_settled: bool = False
+) -> TicketRequest:
+    """A job has one ticket. Its first document may change it, and then it is settled."""
+    said, offered = call.everything, call.queue.capabilities
+    base = base or binding.default_ticket(call)
+    ticket, ignored = read_ticket(said, offered, base)
+    if is_settled:
+        for name, values in said.items():
+            if read_ticket(Attributes({name: values}), offered, base)[0] != base:
+                ignored[name] = values
+        ticket = base
     for name, values in call.request.merged(GroupTag.JOB, GroupTag.DOCUMENT).items():
         if name in FIXED_CHOICES:
             if any(value not in FIXED_CHOICES[name] for value in values):
                 ignored[name] = values
-        elif name not in (*TICKET_ATTRIBUTES, *_READ_ELSEWHERE, "document-access"):
+        elif name not in _READ_ELSEWHERE:
             ignored[name] = [UNSUPPORTED]
-    return ticket, ignored
-
-
-def _check_fidelity(call: Call, ignored: Attributes) -> None:
+    if said.string("job-hold-until") not in (None, *HOLDS):
+        ignored["job-hold-until"] = said["job-hold-until"]
+    ticket, forbidden, changes = binding.restrict(call, ticket)
+    ignored.update(forbidden)
     if ignored and call.attributes.boolean("ipp-attribute-fidelity"):
-        raise Unsupported(ignored, f"This queue cannot do what is asked in {', '.join(ignored)}.")
+        subject = "Your account" if len(forbidden) == len(ignored) else "This queue"
+        raise Unsupported(ignored, f"{subject} cannot do what is asked in {', '.join(ignored)}.")
+    return TicketRequest(ticket, ignored, changes, binding)
 
 
 def _named_owner(said: Attributes) -> Person:

@@ -22,6 +22,13 @@ def named_job(call: Call, job_id: int | None = None) -> Job:
     raise IppError(Status.NOT_FOUND, f"There is no job {job_id}.")
 
 
+def saved_jobs(call: Call) -> QuerySet[Job]:
+    """They belong to the service, and so are found at any of its queues."""
+    if Role.PERSON not in call.caller.roles:
+        return Job.objects.none()
+    return Job.objects.saved_for(call.person).select_related("queue__printer", "saved_group")
+
+
 def named_document(call: Call) -> Document:
     job, number = named_job(call), call.integer("document-number")
     if document := job.documents.filter(number=number).first():
@@ -52,6 +59,8 @@ def _jobs_of_caller(call: Call) -> QuerySet[Job]:
         return jobs_opened_by(caller.authorization, call.device_uuid)
     if caller.queue_url:
         return Job.objects.filter(queue_url=caller.queue_url)
+    if caller.stranger:
+        return Job.objects.submitted_by(call.person).filter(stranger=caller.stranger)
     if caller.print_server:
         return Job.objects.filter(print_server=caller.print_server)
     if caller.partner:

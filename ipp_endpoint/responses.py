@@ -17,6 +17,11 @@ logger = logging.getLogger("govprint.ipp")
 
 _STATUS_OF_CODE = {
     "too_many_documents": Status.TOO_MANY_DOCUMENTS,
+    "authorization_needed": Status.ACCOUNT_INFO_NEEDED,
+    "authorization_failed": Status.ACCOUNT_AUTHORIZATION_FAILED,
+    "password_required": Status.NOT_AUTHORIZED,
+    "wrong_password": Status.NOT_AUTHORIZED,
+    "too_many_attempts": Status.NOT_AUTHORIZED,
     "not_accepting_jobs": Status.NOT_ACCEPTING_JOBS,
 }
 _STATUS_OF_HTTP: dict[int, Status] = {

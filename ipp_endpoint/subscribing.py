@@ -1,5 +1,7 @@
 """Makes subscriptions from the Subscription Template groups of a request."""
 
+from django.conf import settings
+
 from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes, Group
@@ -41,7 +43,7 @@ def _subscribe_one(
     call: Call, template: Attributes, job: Job | None, from_its_start: bool
 ) -> Attributes:
     _check_template(template)
-    if own_subscriptions(call).count() >= subscriptions.MAX_FOR_ONE_SUBSCRIBER:
+    if own_subscriptions(call).count() >= settings.MAX_SUBSCRIPTIONS:
         raise Unsupported(Attributes(), "Too many subscriptions.", Status.TOO_MANY_SUBSCRIPTIONS)
     asked = template.strings("notify-events") or [subscriptions.DEFAULT_EVENT]
     events = [name for name in subscriptions.EVENTS if name in asked]

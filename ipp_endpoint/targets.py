@@ -22,6 +22,8 @@ class Envelope:
     path: str
     authorization: str
     fingerprint: str
+    address: str
+    is_secure: bool
 
 
 @dataclass(frozen=True)

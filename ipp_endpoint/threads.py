@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 from govprint.connections import borrowed_connection
@@ -17,4 +18,4 @@ async def in_thread(function: Callable[[], T]) -> T:
         with borrowed_connection():
             return function()
 
-    return await asyncio.get_running_loop().run_in_executor(_POOL, run)
+    return await asyncio.get_running_loop().run_in_executor(_POOL, copy_context().run, run)

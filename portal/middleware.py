@@ -1,13 +1,36 @@
+import re
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
+from django.utils import translation
 
-CONTENT_SECURITY_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-)
+_ORIGIN = re.compile(r"https?://[a-z0-9.-]+(:\d+)?")
+_IN_ENGLISH = ("/admin/", "/api/", "/panel/")  # A panel chooses its own language.
 
 View = Callable[[HttpRequest], HttpResponse]
+
+
+def content_security_policy(*form_targets: str) -> str:
+    """Browsers apply form-action to the redirects that follow a form, such as one to sign in."""
+    targets = filter(None, (settings.OIDC_ISSUER, *form_targets))
+    # CSP has no syntax for an IPv6 address.
+    origins = (found[0] if (found := _ORIGIN.match(url.lower())) else "http:" for url in targets)
+    forms = " ".join((*origins, "'self'"))
+    return (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        f"connect-src 'self'; form-action {forms}; base-uri 'none'; frame-ancestors 'none'"
+    )
+
+
+def chosen_language(respond: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        is_english = request.path.startswith(_IN_ENGLISH)
+        chosen = translation.get_language_from_request(request)
+        with translation.override(settings.LANGUAGE_CODE if is_english else chosen):
+            return respond(request)
+
+    return middleware
 
 
 def private_pages(respond: View) -> View:
@@ -16,7 +39,7 @@ def private_pages(respond: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = respond(request)
         response.headers.setdefault("Cache-Control", "no-store")
-        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.headers.setdefault("Content-Security-Policy", content_security_policy())
         return response
 
     return middleware

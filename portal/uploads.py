@@ -1,5 +1,6 @@
 """Takes in an uploaded file without ever writing it in clear."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -9,7 +10,12 @@ from govprint.documents.scratch import CHUNK_BYTES, Scratch
 from govprint.documents.ticket import Ticket
 from govprint.jobs import intake, store
 from govprint.jobs.models import Job
+from govprint.jobs.protection import Credentials, check_new_secret
+from govprint.jobs.room import check_room
+from govprint.jobs.saving import Saving, job_fields
 from govprint.people.models import Person
+from govprint.policy.effective import policy_for
+from govprint.policy.permitted import Policy
 from govprint.printers.queues import pull_queue
 
 
@@ -29,11 +35,36 @@ class ScratchUploadHandler(FileUploadHandler):
         return UploadedFile(scratch, self.file_name, self.content_type, file_size)
 
 
+def upload_policy(person: Person) -> Policy:
+    return policy_for(person, [pull_queue()])
+
+
 def submit_upload(
-    person: Person, upload: UploadedFile[Any], ticket: Ticket, name: str = "", password: str = ""
+    person: Person,
+    upload: UploadedFile[Any],
+    ticket: Ticket,
+    *,
+    name: str = "",
+    document_password: str = "",
+    saving: Saving | None = None,
+    secrets: Mapping[str, str],
 ) -> Job:
+    policy = upload_policy(person)
+    policy.check_printing()
+    check_room(person.pk, saved=saving is not None, more_jobs=1, more_bytes=upload.size or 0)
+    for kind, text in secrets.items():
+        if text:
+            check_new_secret(kind, text)
+    allowed, kept = policy.restrict(ticket), job_fields(saving, Credentials.typed(secrets))
     with store.new_upload() as file:
         file.fill(upload.chunks(CHUNK_BYTES))
         return intake.submit(
-            pull_queue(), person, name or upload.name or "", ticket, file, password
+            pull_queue(),
+            person,
+            name or upload.name or "",
+            allowed.ticket,
+            file,
+            document_password,
+            changes=list(allowed.changes),
+            **kept,
         )

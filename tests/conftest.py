@@ -119,7 +119,7 @@ def skip_ahead():
 
 @pytest.fixture
 def administrator(database):
-    return service.make_person("admin", is_staff=True, is_superuser=True)
+    return service.make_person("admin", is_superuser=True)
 
 
 @pytest.fixture

@@ -1,33 +1,74 @@
 """Turns what is known of an ended child job into a charge."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
+from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from django.utils import timezone
 
-from govprint.accounting.models import Charge
+from govprint.accounting.callbacks import announce_charge, announce_visitor_charge
+from govprint.accounting.models import Adjustment, Charge, VisitorCharge
+from govprint.accounting.quota import MEASURES, amounts_of
 from govprint.documents.counting import Usage, share_of
 from govprint.ipp.codes import MAX_INTEGER
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
+from govprint.refusals import Refusal
 
 
 def charge_for(child: Job, parent: Job, person: Person) -> Charge | None:
     """Write the charge, unless nothing came out."""
-    usage, estimated = _printed(child)
-    if usage.impressions == 0:
+    line = _line(child)
+    if not line["impressions"]:
         return None
-    return Charge.objects.create(
+    released, partner = child.impressions or 0, child.partner
+    charge = Charge.objects.create(
+        **line,
         person=person,
         job=parent,
         child=child,
-        **asdict(usage),
-        estimated=estimated,
-        service=child.partner.slug if child.partner else settings.SERVICE_SLUG,
-        service_name=child.partner.name if child.partner else settings.SERVICE_NAME,
-        printer=child.device_name or child.device_uuid,
-        printed_at=child.completed_at or timezone.now(),
+        partner=partner,
+        service=partner.slug if partner else settings.SERVICE_SLUG,
+        service_name=partner.name if partner else settings.SERVICE_NAME,
+        released_impressions=released,
+        # A banner page, or the blank back of a last sheet, is no cause for alarm.
+        flagged=line["impressions"] > 2 * released + 2,
     )
+    announce_charge(charge)
+    return charge
+
+
+def charge_for_visitor(job: Job) -> None:
+    line = _line(job)
+    if job.home and line["impressions"]:
+        announce_visitor_charge(VisitorCharge.objects.create(**line, home=job.home))
+
+
+@transaction.atomic
+def refund(charge: Charge, reason: str, author: Person) -> Adjustment:
+    amounts = {measure: getattr(charge, measure) for measure in MEASURES}
+    fields = {"person": charge.person, "reason": reason, "author": author, **amounts}
+    row, is_new = Adjustment.objects.get_or_create(
+        {**fields, "counts_at": charge.recorded_at}, refunded=charge
+    )
+    if not is_new:
+        raise Refusal("already_refunded", f"{charge} has already been refunded.")
+    return row
+
+
+def _line(job: Job) -> dict[str, Any]:
+    """Both departments work this out in the same way, so that their statements agree."""
+    usage, estimated = _printed(job)
+    return {
+        **amounts_of(usage, as_guest=job.partner_id is not None),
+        "sheets": usage.sheets,
+        "two_sided": job.used_ticket.is_two_sided,
+        "estimated": estimated,
+        "printer": job.device_name or job.device_uuid,
+        "reference": job.name if job.partner_id or job.home_id else "",
+        "printed_at": job.completed_at or timezone.now(),
+    }
 
 
 def _printed(child: Job) -> tuple[Usage, bool]:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from govprint.server.supervisor import python_module
 NAMES = {"alpha": "Alpha Department", "beta": "Beta Department"}
 
 # Limits and lifetimes may be tried out in the demo. Nothing else of a real service reaches it.
-_INHERITED_ENDINGS = ("_SECONDS", "_BYTES", "_PAGES", "_COPIES", "_LOG_LEVEL", "_COMMAND")
+_INHERITED = re.compile(r"GOVPRINT_(MAX_.*|.*_SECONDS|LOG_.*|COMMAND)")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Department:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith("GOVPRINT_") or name.endswith(_INHERITED_ENDINGS)
+            if not name.startswith("GOVPRINT_") or _INHERITED.fullmatch(name)
         }
         return {
             **inherited,

@@ -1,7 +1,7 @@
 """How much paper a ticket makes of some documents."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from math import ceil
 
 from govprint.documents.ticket import MONOCHROME, Ticket
@@ -23,6 +23,10 @@ class Usage:
     impressions: int = 0
     color_impressions: int = 0
     sheets: int = 0
+
+
+def total(usages: Iterable[Usage]) -> Usage:
+    return Usage(*map(sum, zip(*map(astuple, usages), strict=True)))
 
 
 def count(documents: Iterable[Contents], ticket: Ticket) -> Usage:

@@ -1,3 +1,6 @@
+from govprint.wording import say
+
+
 class Unprintable(Exception):
     """A document cannot be printed. `reason` is the job-state-reasons keyword."""
 
@@ -9,11 +12,13 @@ class Unprintable(Exception):
 
 def damaged(label: str) -> Unprintable:
     return Unprintable(
-        "document-format-error", f"The {label} is damaged. Save or export it again, then resend it."
+        "document-format-error",
+        say("The {label} is damaged. Save or export it again, then resend it.", label=label),
     )
 
 
 def expands_too_far() -> Unprintable:
     return Unprintable(
-        "document-unprintable-error", "The document expands too far to read. Print it in parts."
+        "document-unprintable-error",
+        say("The document expands too far to read. Print it in parts."),
     )

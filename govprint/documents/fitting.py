@@ -4,6 +4,12 @@ from dataclasses import dataclass, replace
 
 from govprint.documents import media
 from govprint.documents.ticket import COLOR_MODES, FINISHINGS, MONOCHROME, ONE_SIDED, SIDES, Ticket
+from govprint.wording import say
+
+_WITHOUT = {
+    "staple": say("No staple, because the printer cannot staple."),
+    "punch": say("No punch, because the printer cannot punch."),
+}
 
 
 @dataclass(frozen=True)
@@ -12,14 +18,18 @@ class Capabilities:
     duplex: bool = True
     media: tuple[str, ...] = tuple(media.LABELS)
     finishings: tuple[str, ...] = tuple(FINISHINGS)
+    one_sided: bool = True
+    max_copies: int | None = None
 
     @property
     def sides(self) -> list[str]:
-        return list(SIDES) if self.duplex else [ONE_SIDED]
+        if not self.duplex:
+            return [ONE_SIDED]
+        return [sides for sides in SIDES if self.one_sided or sides != ONE_SIDED]
 
     @property
     def color_modes(self) -> list[str]:
-        return list(COLOR_MODES) if self.color else [MONOCHROME]
+        return list(COLOR_MODES) if self.color else [MONOCHROME, "auto"]
 
     @property
     def default_media(self) -> str:
@@ -35,20 +45,22 @@ class Fit:
 
 def fit(ticket: Ticket, printer: Capabilities) -> Fit:
     changes = []
-    if ticket.print_color_mode not in printer.color_modes:
+    if ticket.print_color_mode != MONOCHROME and not printer.color:
         ticket = replace(ticket, print_color_mode=MONOCHROME)
-        changes.append("Black and white, because the printer has no colour.")
-    if ticket.sides not in printer.sides:
+        changes.append(say("Black and white, because the printer has no colour."))
+    if ticket.is_two_sided and not printer.duplex:
         ticket = replace(ticket, sides=ONE_SIDED)
-        changes.append("One-sided, because the printer cannot print on both sides.")
+        changes.append(say("One-sided, because the printer cannot print on both sides."))
     if ticket.media not in printer.media:
         asked, used = (media.LABELS[name] for name in (ticket.media, printer.default_media))
         ticket = replace(ticket, media=printer.default_media)
-        changes.append(f"On {used}, because the printer has no {asked} paper.")
+        changes.append(
+            say("On {used}, because the printer has no {asked} paper.", used=used, asked=asked)
+        )
     if missing := [name for name in ticket.finishings if name not in printer.finishings]:
         kept = tuple(name for name in ticket.finishings if name not in missing)
         ticket = replace(ticket, finishings=kept)
-        changes += [f"No {name}, because the printer cannot {name}." for name in missing]
+        changes += [_WITHOUT[name] for name in missing]
     return Fit(ticket, tuple(changes))
 
 
@@ -56,5 +68,9 @@ def changes_between(asked: Ticket, used: Ticket) -> tuple[str, ...]:
     """Explain what another service's printer did, from the ticket that it reports."""
     has_color = used.print_color_mode != MONOCHROME
     printer = Capabilities(has_color, used.is_two_sided, (used.media,), used.finishings)
-    copies = [f"{used.copies} of {asked.copies} copies."] if used.copies != asked.copies else []
+    copies = (
+        [say("{made} of {asked} copies.", made=used.copies, asked=asked.copies)]
+        if used.copies != asked.copies
+        else []
+    )
     return (*fit(asked, printer).changes, *copies)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from govprint.documents.errors import Unprintable
+from govprint.wording import say
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class Limits:
             found = f"{pages:,}" if counted_all else "too many"
             raise Unprintable(
                 "document-unprintable-error",
-                f"The document has {found} pages and the limit is {self.pages:,}. "
-                "Print it in parts.",
+                say(
+                    "The document has {found} pages and the limit is {pages}. Print it in parts.",
+                    found=found,
+                    pages=f"{self.pages:,}",
+                ),
             )

@@ -18,8 +18,9 @@ from govprint.documents.media import A4
 from govprint.documents.raster_options import RasterOptions
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
+from govprint.wording import say
 
-__all__ = ["Limits", "examine", "lay_out", "rasterize", "select_pages", "warm"]
+__all__ = ["Limits", "draw_page", "examine", "lay_out", "rasterize", "select_pages", "warm"]
 
 logger = logging.getLogger(__name__)
 
@@ -75,6 +76,13 @@ def select_pages(
     _run(order, [source], output, limits)
 
 
+def draw_page(source: Iterable[bytes], page: int, pixels: int, limits: Limits) -> bytes:
+    """A WebP picture whose longer side has this many pixels."""
+    with Scratch.create() as output:
+        _run({"action": "draw", "page": page, "pixels": pixels}, [source], output, limits)
+        return b"".join(output.chunks())
+
+
 def _run(
     order: dict[str, Any], sources: Sequence[Iterable[bytes]], output: Scratch, limits: Limits
 ) -> dict[str, Any]:
@@ -86,7 +94,10 @@ def _run(
         logger.warning("The sandbox ended without an answer")
         raise Unprintable(
             "document-unprintable-error",
-            "The document is damaged or too complex to read. Save it as a new PDF and try again.",
+            say(
+                "The document is damaged or too complex to read. Save it as a new PDF and "
+                "try again."
+            ),
         )
     answer: dict[str, Any] = json.loads(reply)
     if "failure" in answer:
@@ -111,5 +122,8 @@ def _ask(request: dict[str, Any], files: Sequence[Scratch], seconds: int) -> str
                 os.killpg(pid, signal.SIGKILL)  # With any converter that it started.
             raise Unprintable(
                 "document-unprintable-error",
-                f"The document took over {seconds} seconds to read. Print it in parts.",
+                say(
+                    "The document took over {seconds} seconds to read. Print it in parts.",
+                    seconds=seconds,
+                ),
             ) from None

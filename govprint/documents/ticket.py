@@ -7,17 +7,22 @@ from itertools import pairwise
 from typing import Any, Self
 
 from govprint.documents import media
+from govprint.wording import say
 
 ONE_SIDED = "one-sided"
 SIDES = {
-    ONE_SIDED: "One-sided",
-    "two-sided-long-edge": "Two-sided",
-    "two-sided-short-edge": "Two-sided, flipped on the short edge",
+    ONE_SIDED: say("One-sided"),
+    "two-sided-long-edge": say("Two-sided"),
+    "two-sided-short-edge": say("Two-sided, flipped on the short edge"),
 }
 MONOCHROME = "monochrome"
-COLOR_MODES = {"auto": "Colour where needed", "color": "Colour", MONOCHROME: "Black and white"}
+COLOR_MODES = {
+    "auto": say("Colour where needed"),
+    "color": say("Colour"),
+    MONOCHROME: say("Black and white"),
+}
 NUMBERS_UP = (1, 2, 4, 6, 9, 16)
-FINISHINGS = {"staple": "Staple", "punch": "Punch"}
+FINISHINGS = {"staple": say("Staple"), "punch": say("Punch")}
 
 PageRanges = tuple[tuple[int, int], ...]
 
@@ -72,6 +77,13 @@ def are_ascending(ranges: Iterable[tuple[int, int]]) -> bool:
     return all(before[1] < first <= last for before, (first, last) in pairwise([(0, 0), *ranges]))
 
 
+def format_page_ranges(ranges: PageRanges) -> str:
+    return ", ".join(
+        str(first) if first == last else f"{first}-{last if last < 10**9 else ''}"
+        for first, last in ranges
+    )
+
+
 def parse_page_ranges(typed: str) -> PageRanges:
     """Read ranges as people type them, such as "1-3, 7, 9-". Raises ValueError."""
     dashed = re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", typed)
@@ -79,11 +91,13 @@ def parse_page_ranges(typed: str) -> PageRanges:
     for part in re.findall(r"[^,;\s]+", dashed):
         match = _PAGE_RANGE.fullmatch(part)
         if match is None:
-            raise ValueError(f"“{part}” is not a page or a range. Write pages like 1-3, 7.")
+            raise ValueError(
+                say("“{part}” is not a page or a range. Write pages like 1-3, 7.", part=part)
+            )
         first = int(match[1])
         last = int(match[3] or _LAST_PAGE) if match[2] else first
         if not 1 <= first <= last:
-            raise ValueError(f"“{part}” must count upwards, from page 1 or later.")
+            raise ValueError(say("“{part}” must count upwards, from page 1 or later.", part=part))
         ranges.append((first, last))
     merged: list[tuple[int, int]] = []
     for first, last in sorted(ranges):

@@ -1,10 +1,12 @@
 """Fetches a visitor's jobs from their home (PWG 5100.18). It resumes if it is interrupted."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from django.db import transaction
 
-from govprint.documents.fitting import Capabilities, fit
+from govprint.documents.fitting import Capabilities, Fit, fit
+from govprint.documents.ticket import MONOCHROME, Ticket
 from govprint.guest.models import FetchedJob, Visit
 from govprint.guest.visits import credential_of
 from govprint.ipp.client import Client
@@ -18,6 +20,7 @@ from govprint.printers.queues import direct_queue
 from govprint.printers.ticket_attributes import read_ticket
 from govprint.printers.traits import PDF
 from govprint.refusals import Refusal
+from govprint.wording import say
 
 MAX_JOBS = 200
 
@@ -64,7 +67,7 @@ class Fetcher:
         printer = self._visit.printer
         ticket, unsupported = read_ticket(said, Capabilities())
         _refuse_to_miscount(unsupported)
-        fitted = fit(ticket, printer.capabilities)
+        fitted = _fit_for_visitor(ticket, self._visit)
         with transaction.atomic():
             job = intake.open_job(
                 direct_queue(printer),
@@ -72,6 +75,8 @@ class Fetcher:
                 said.string("job-name") or "",
                 fitted.ticket,
                 changes=list(fitted.changes),
+                home=self._visit.home,
+                device_name=printer.name,
                 user_name=said.string("job-originating-user-name") or "",
             )
             Visit.objects.filter(pk=self._visit.pk).update(state=Visit.State.PRINTING)
@@ -113,9 +118,18 @@ class Fetcher:
         return {"job-id": job_id, **self._access}
 
 
+def _fit_for_visitor(ticket: Ticket, visit: Visit) -> Fit:
+    fitted = fit(ticket, visit.printer.capabilities)
+    if visit.home.allows_color or fitted.ticket.print_color_mode == MONOCHROME:
+        return fitted
+    change = say("Black and white, because visitors cannot print in colour here.")
+    return Fit(replace(fitted.ticket, print_color_mode=MONOCHROME), (*fitted.changes, change))
+
+
 def _refuse_to_miscount(unsupported: Attributes) -> None:
     """A lesser printer may drop a staple, but must not print the wrong number of copies."""
     if "copies" in unsupported:
         raise IppError(
-            Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED, "This service does not print so many copies."
+            Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,
+            say("This service does not print so many copies."),
         )

@@ -17,11 +17,7 @@ from govprint.printers.ticket_attributes import ticket_attributes
 def report(fetched: FetchedJob) -> None:
     """Raises TransportError, or an IppError that may pass, when it is worth trying again."""
     visit, job = fetched.visit, fetched.job
-    about = {
-        "job-id": fetched.home_job_id,
-        "output-device-uuid": visit.printer.uuid.urn,
-        "requesting-user-name": visit.home.client_id,
-    }
+    about = _about(fetched)
     outcome = {"output-device-assigned": visit.printer.name, **_outcome(job)}
     with infrastructure_printer(visit.home) as home:
         for number, status in _document_statuses(job).items():
@@ -32,6 +28,27 @@ def report(fetched: FetchedJob) -> None:
         fetched.report_refusal = _tell(home, Operation.UPDATE_JOB_STATUS, about, group)
     fetched.reported_at = timezone.now()
     fetched.save(update_fields=["reported_at", "report_refusal"])
+
+
+def report_progress(fetched: FetchedJob) -> None:
+    """So that the visitor's phone can show that it is printing, or what is holding it up."""
+    job = fetched.job
+    is_stuck = job.stage == Stage.STOPPED or job.stalled_since is not None
+    status = {
+        "output-device-job-state": JobState.PROCESSING_STOPPED if is_stuck else JobState.PROCESSING,
+        "output-device-job-state-message": job.state_message or None,
+        "job-impressions-completed": None if is_stuck else job.impressions_completed or 0,
+    }
+    with infrastructure_printer(fetched.visit.home) as home:
+        home.send(Operation.UPDATE_JOB_STATUS, _about(fetched), Group.of(GroupTag.JOB, status))
+
+
+def _about(fetched: FetchedJob) -> dict[str, object]:
+    return {
+        "job-id": fetched.home_job_id,
+        "output-device-uuid": fetched.visit.printer.uuid.urn,
+        "requesting-user-name": fetched.visit.home.client_id,
+    }
 
 
 def _tell(home: Client, operation: Operation, about: dict[str, object], group: Group) -> str:

@@ -1,5 +1,6 @@
 """The Guest Service's work for each visit."""
 
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from django.db import transaction
@@ -10,12 +11,13 @@ from govprint.guest import visits
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.fetching import Fetcher
 from govprint.guest.models import FetchedJob, Visit
-from govprint.guest.reporting import report
+from govprint.guest.reporting import report, report_progress
 from govprint.ipp.errors import IppError, TransportError
 from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
+from govprint.wording import say
 from govprint.work.durable import TryLater, after, durable
 
 # Another supplier's home may issue the token a moment before its jobs are fetchable.
@@ -45,6 +47,10 @@ def advance_visit(visit_id: int) -> datetime | None:
 @durable("report-job")
 def report_job(fetched_id: int) -> None:
     fetched = FetchedJob.objects.get(pk=fetched_id)
+    if not fetched.job.has_ended:
+        with suppress(TransportError, IppError):  # Only the last report must arrive.
+            report_progress(fetched)
+        return
     visits.conclude(fetched.visit)
     if fetched.reported_at is None:
         try:
@@ -53,9 +59,10 @@ def report_job(fetched_id: int) -> None:
             raise TryLater(f"{fetched.visit.home.slug}: {error}") from error
 
 
-@states.on_reaching(*states.ENDED)
+@states.on_progress
+@states.on_reaching(Stage.PRINTING, Stage.STOPPED, *states.ENDED)
 def _report(job: Job) -> None:
-    if job.owner_id is None and (fetched := FetchedJob.objects.filter(job=job).first()):
+    if job.home_id and (fetched := FetchedJob.objects.filter(job=job).first()):
         report_job.schedule(fetched.pk)
 
 
@@ -71,11 +78,11 @@ def _fetch(visit: Visit) -> datetime | None:
         is_owed = visit.is_fetching or incoming.exists()
         if may_pass and is_owed and visit.expires_at > now:
             raise TryLater(f"{visit.home.slug}: {error}") from error
-        problem = f"We could not fetch your documents from {visit.home}."
+        problem = say("We could not fetch your documents from {home}.", home=visit.home)
     if not problem and not visit.fetched_jobs.exists():
         if now - (visit.approved_at or now) < WAIT_FOR_JOBS:
             return after(1)
-        problem = f"{visit.home} had no documents for this printer."
+        problem = say("{home} had no documents for this printer.", home=visit.home)
     for fetched in incoming:
         states.move(fetched.job, Stage.ABORTED, message=problem)
     visits.finish_fetching(visit, problem)

@@ -8,6 +8,8 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from govprint.accounting.quota import check_visitor_quota
+from govprint.documents.counting import Usage
 from govprint.guest import oauth_client
 from govprint.guest.models import Visit
 from govprint.guest.oauth_client import HomeUnavailable, OAuthError
@@ -18,6 +20,7 @@ from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
 from govprint.sealing import seal, unseal
+from govprint.wording import say
 from govprint.work.durable import TryLater, after
 
 logger = logging.getLogger(__name__)
@@ -29,14 +32,22 @@ _ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EX
 
 def new_visit(printer: Printer, home: Home) -> Visit:
     """Ask the home for a code. The visit is not yet saved."""
+    if not printer.takes_guests:
+        problem = say("{printer} does not take guests. Ask for one that does.", printer=printer)
+        raise Refusal("guests_not_taken", problem, HTTPStatus.FORBIDDEN)
     check_accepting(direct_queue(printer))
+    with transaction.atomic():
+        check_visitor_quota(home, Usage(impressions=1))
     try:
         codes = oauth_client.request_codes(home, printer)
     except (HomeUnavailable, OAuthError) as error:
         logger.warning("The home %s gave no code: %s", home.slug, error)
         raise Refusal(
             "home_unavailable",
-            f"We cannot reach the print service of {home}. Try again in a few minutes.",
+            say(
+                "We cannot reach the print service of {home}. Try again in a few minutes.",
+                home=home,
+            ),
             HTTPStatus.FAILED_DEPENDENCY,
         ) from error
     return Visit(
@@ -63,7 +74,7 @@ def poll(visit: Visit) -> datetime | None:
     except HomeUnavailable as error:
         if visit.expires_at > timezone.now():
             raise TryLater(f"{visit.home.slug}: {error}") from error
-        end(visit, Visit.State.FAILED, f"We lost contact with {visit.home}.")
+        end(visit, Visit.State.FAILED, say("We lost contact with {home}.", home=visit.home))
     except OAuthError as error:
         return _wait_or_end(visit, error.code)
     else:
@@ -117,7 +128,11 @@ def _wait_or_end(visit: Visit, error: str) -> datetime | None:
     if error in _ENDINGS:
         end(visit, _ENDINGS[error])
     elif error not in ("authorization_pending", "slow_down"):
-        end(visit, Visit.State.FAILED, f"{visit.home} refused the request ({error}).")
+        end(
+            visit,
+            Visit.State.FAILED,
+            say("{home} refused the request ({error}).", home=visit.home, error=error),
+        )
     elif visit.expires_at <= timezone.now():
         end(visit, Visit.State.EXPIRED)
     else:

@@ -11,11 +11,12 @@ from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
+from govprint.wording import say
 
 
 def check_is_theirs(authorization: Authorization, person: Person | None) -> None:
     if authorization.release is None or authorization.release.person != person:
-        problem = "The access token is not that of the job's owner."
+        problem = say("The access token is not that of the job's owner.")
         raise Refusal("not_their_token", problem, HTTPStatus.UNAUTHORIZED)
 
 
@@ -34,7 +35,7 @@ def join(job: Job) -> None:
     authorization = joining.authorization
     try:
         if authorization.token is None or authorization.token.expires <= timezone.now():
-            raise Refusal("token_expired", "The release ended before this job was ready.")
+            raise Refusal("token_expired", say("The release ended before this job was ready."))
         release(job.owner, [job.pk], authorization.printer, joining=authorization.release)
     except Refusal as refusal:
         job.refresh_from_db()

@@ -1,9 +1,14 @@
+import uuid
+
 from django.db import models
+from django.utils import timezone
 from oauth2_provider.models import AccessToken, DeviceGrant
 
 from govprint.jobs.children import PartnerPrinter
-from govprint.jobs.models import Job
+from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Partner
+from govprint.people.models import Person
+from govprint.printers.models import Printer
 from govprint.releases.models import Release
 
 
@@ -29,6 +34,39 @@ class Authorization(models.Model):
         return PartnerPrinter(
             self.partner, self.device_uuid, self.device_name, self.device_location
         )
+
+
+class PanelSession(models.Model):
+    """One of our own people at one of our panels, who says who they are by code and phone."""
+
+    class Purpose(models.TextChoices):
+        RELEASE = "release"
+        SAVED_JOBS = "saved-jobs"
+
+    uuid = models.UUIDField(default=uuid.uuid4, unique=True)
+    printer = models.ForeignKey(Printer, models.CASCADE, related_name="+")
+    purpose = models.CharField(max_length=16, choices=Purpose)
+    user_code = models.CharField(max_length=8, unique=True)
+    expires_at = models.DateTimeField(db_index=True)
+    person = models.ForeignKey(Person, models.CASCADE, null=True, related_name="+")
+    was_refused = models.BooleanField(default=False)
+    release = models.OneToOneField(Release, models.CASCADE, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Panel session {self.pk}"
+
+    @property
+    def state(self) -> str:
+        if self.release:
+            children = self.release.children.all()
+            if not all(child.has_ended for child in children):
+                return "printing"
+            return "completed" if all(c.stage == Stage.COMPLETED for c in children) else "failed"
+        if self.was_refused:
+            return "denied"
+        if self.expires_at <= timezone.now() or (self.person and not self.person.is_active):
+            return "expired"
+        return "signed-in" if self.person_id else "waiting"
 
 
 class Joining(models.Model):

@@ -30,6 +30,7 @@ from govprint.http_auth import basic_credentials
 from govprint.ipp.text import clean_text, device_id
 from govprint.partners.credentials import authenticate_partner
 from govprint.partners.models import Partner
+from govprint.refusals import Refusal
 from govprint.sealing import digest
 
 _NAME_OCTETS = 127
@@ -127,6 +128,15 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
         device_uuid = device_id(request.POST.get("output_device_uuid", ""))
     except ValueError as error:
         return _invalid(f"output_device_uuid {error}.")
+    waiting = DeviceGrant.objects.filter(
+        client_id=partner.application.client_id,
+        status=DeviceGrant.AUTHORIZATION_PENDING,
+        expires__gt=timezone.now(),
+    )
+    try:
+        user_codes.check_room(waiting.count())
+    except Refusal as refusal:
+        return _answer({"error": "slow_down", "error_description": refusal.message}, refusal.status)
     _, answer, status = get_oauthlib_core().create_device_authorization_response(request)
     if status != 200:
         return _answer(json.loads(answer), status)

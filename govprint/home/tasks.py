@@ -4,10 +4,11 @@ from django.utils import timezone
 from oauth2_provider.models import DeviceGrant, clear_expired
 
 from govprint.home.joining import join
-from govprint.home.models import Authorization, Joining
+from govprint.home.models import Authorization, Joining, PanelSession
 from govprint.jobs import states
 from govprint.jobs.fetching import abandon_unless_taken
 from govprint.jobs.models import Job, Stage
+from govprint.wording import say
 from govprint.work.durable import durable
 from govprint.work.upkeep import recurring
 
@@ -25,7 +26,9 @@ def close_authorization(authorization_id: int) -> datetime | None:
     if expires > timezone.now():
         return expires
     for child in authorization.release.children.filter(completed_at=None):
-        abandon_unless_taken(child, f"{authorization.partner} did not fetch it in time.")
+        abandon_unless_taken(
+            child, say("{partner} did not fetch it in time.", partner=authorization.partner)
+        )
     return None
 
 
@@ -48,4 +51,5 @@ def forget_authorizations() -> None:
         release__children__isnull=False, release__children__completed_at=None
     )
     DeviceGrant.objects.filter(expires__lt=cutoff).exclude(pk__in=unclosed.values("grant")).delete()
+    PanelSession.objects.filter(expires_at__lt=cutoff).delete()
     clear_expired()

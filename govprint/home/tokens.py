@@ -11,13 +11,17 @@ from govprint.jobs.models import Job
 from govprint.sealing import digest
 
 
-def live_authorization(token: str) -> Authorization | None:
-    """For a token that is given plain or in Base64."""
+def spellings_of(token: str) -> list[str]:
+    """A token may be given plain or in Base64."""
     spellings = [token]
     with suppress(ValueError):
         spellings.append(b64decode(token + "==", altchars=b"-_").decode("ascii"))
+    return spellings
+
+
+def live_authorization(token: str) -> Authorization | None:
     live = Authorization.objects.filter(
-        token__token_checksum__in=[digest(spelling) for spelling in spellings],
+        token__token_checksum__in=[digest(spelling) for spelling in spellings_of(token)],
         token__expires__gt=timezone.now(),
         partner__is_active=True,
         release__person__is_active=True,

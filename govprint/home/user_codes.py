@@ -2,6 +2,12 @@
 
 import secrets
 import unicodedata
+from http import HTTPStatus
+
+from django.conf import settings
+
+from govprint.refusals import Refusal
+from govprint.wording import say
 
 # No look-alikes, and no vowels to spell words with (RFC 8628 section 6.1).
 ALPHABET = "BCDFGHJKMNPRTVWX34679"
@@ -19,3 +25,30 @@ def displayed(code: str) -> str:
 def normalized(typed: str) -> str:
     """Case, spaces and dashes do not matter, whichever kind a phone's keyboard puts in."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed))).upper()
+
+
+def check_room(open_codes: int) -> None:
+    if open_codes >= settings.MAX_OPEN_CODES:
+        problem = say("Too many codes are waiting to be used. Try again in a few minutes.")
+        raise Refusal("too_many_codes", problem, HTTPStatus.TOO_MANY_REQUESTS)
+
+
+def unknown_code() -> Refusal:
+    return _refusal(
+        say(
+            "That code is not one that we know. Check it against the printer’s screen, and "
+            "check that you chose this department there."
+        )
+    )
+
+
+def used_code() -> Refusal:
+    return _refusal(say("That code has already been used. Get a new one from the printer."))
+
+
+def expired_code() -> Refusal:
+    return _refusal(say("That code has expired. Get a new one from the printer."))
+
+
+def _refusal(problem: str) -> Refusal:
+    return Refusal("unknown_code", problem, HTTPStatus.NOT_FOUND)

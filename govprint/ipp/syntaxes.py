@@ -6,11 +6,12 @@ _NAMES_BY_TAG = {
     Tag.BOOLEAN: """
         color-supported job-ids-supported last-document multiple-document-jobs-supported
         notify-wait page-ranges-supported printer-is-accepting-jobs
+        job-authorization-uri-supported
     """,
     Tag.CHARSET: "attributes-charset charset-configured charset-supported notify-charset",
     Tag.COLLECTION: """
         job-impressions-completed-col media-col media-col-database media-col-default
-        media-col-ready media-size media-size-supported
+        media-col-ready media-size media-size-supported job-storage
     """,
     Tag.DATE_TIME: """
         date-time-at-completed date-time-at-created date-time-at-creation date-time-at-processing
@@ -37,7 +38,8 @@ _NAMES_BY_TAG = {
         number-up-actual number-up-default number-up-supported pages pages-per-minute
         pages-per-minute-color printer-config-change-time printer-state-change-time
         printer-up-time queued-job-count time-at-completed time-at-creation time-at-processing
-        x-dimension y-dimension document-password-supported
+        x-dimension y-dimension document-password-supported job-password-supported
+        user-options-token
     """,
     Tag.KEYWORD: """
         compression compression-accepted compression-supported document-access-supported
@@ -60,6 +62,13 @@ _NAMES_BY_TAG = {
         sides sides-actual sides-default sides-supported uri-authentication-supported
         uri-security-supported which-jobs which-jobs-supported urf-supported
         pwg-raster-document-sheet-back pwg-raster-document-type-supported
+        job-password-encryption-supported job-password-repertoire-configured
+        job-password-repertoire-supported job-release-action-default job-release-action-supported
+        job-save-accesses-supported job-save-disposition-supported job-storage-access-supported
+        job-storage-disposition-supported job-storage-supported save-disposition-supported
+        save-password-encryption-supported save-password-repertoire-configured
+        save-password-repertoire-supported document-format-details-supported
+        printer-mandatory-job-attributes job-storage-access job-storage-disposition
     """,
     Tag.MIME_MEDIA_TYPE: """
         document-format document-format-accepted document-format-default document-format-supported
@@ -67,6 +76,7 @@ _NAMES_BY_TAG = {
     Tag.NAME: """
         document-name job-name job-originating-user-name notify-subscriber-user-name
         oauth-authorization-scope output-device-assigned printer-name requesting-user-name
+        job-storage-group job-storage-group-supported
     """,
     Tag.NATURAL_LANGUAGE: """
         attributes-natural-language generated-natural-language-supported
@@ -75,6 +85,7 @@ _NAMES_BY_TAG = {
     Tag.OCTET_STRING: "access-oauth-token notify-user-data",
     Tag.RANGE_OF_INTEGER: """
         copies-supported job-k-octets-supported notify-lease-duration-supported page-ranges
+        job-password-length-supported save-password-supported
     """,
     Tag.RESOLUTION: """
         printer-resolution-default printer-resolution-supported
@@ -91,7 +102,7 @@ _NAMES_BY_TAG = {
         job-uri job-uuid notify-printer-uri notify-subscription-uuid
         oauth-authorization-server-uri output-device-uuid output-device-uuid-assigned
         output-device-uuid-supported printer-more-info printer-uri printer-uri-supported
-        printer-uuid
+        printer-uuid job-authorization-uri print-policy-service
     """,
 }
 

@@ -9,6 +9,7 @@ from govprint.jobs import states
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Document, Job, Stage
 from govprint.refusals import Refusal
+from govprint.wording import say
 
 
 @transaction.atomic
@@ -19,6 +20,8 @@ def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
         how = "has already ended" if job.has_ended else "is already being cancelled"
         raise Refusal("job_ended", f"{job} {how}.", HTTPStatus.CONFLICT)
     if job.stage not in (Stage.RELEASED, Stage.SENDING, *states.AT_PRINTER):
+        if job.saved_until:
+            cancel_waiting_reprints(job)
         states.move(job, Stage.CANCELED, reason=reason)
         return
     stopping = [reason, "processing-to-stop-point"]
@@ -29,6 +32,22 @@ def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
                 cancel(child, reason)
     elif job.fetched_at:
         states.move(job, Stage.CANCELING, reason=reason)
+
+
+def cancel_waiting_reprints(saved: Job) -> None:
+    message = say("Its owner deleted the saved document, or changed its password.")
+    for reprint in saved.reprints.filter(completed_at=None):
+        states.move(reprint, Stage.CANCELED, message=message, only_from=states.UNRELEASED)
+
+
+@transaction.atomic
+def discard(job: Job, reason: str = "job-canceled-by-user") -> None:
+    """Cancel it, and do not keep it even if it is saved and printing just now."""
+    states.lock(job)
+    if job.saved_until:
+        cancel_waiting_reprints(job)
+        states.amend(job, "job-config-changed", saved_until=None)
+    cancel(job, reason)
 
 
 @transaction.atomic
@@ -46,6 +65,6 @@ def cancel_document(document: Document) -> None:
     elif job.stage == Stage.LOCKED:
         states.move(job, Stage.CHECKING)
     elif is_counted and not counts["impressions"]:
-        states.move(job, Stage.CANCELED, message="No page of what is left was chosen.")
+        states.move(job, Stage.CANCELED, message=say("No page of what is left was chosen."))
     elif is_counted:
         states.amend(job, "job-config-changed", **counts)

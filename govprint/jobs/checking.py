@@ -1,6 +1,7 @@
 """Replaces each document of a job with a plain PDF, and counts it."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Collection
 from dataclasses import asdict, replace
 from http import HTTPStatus
 from typing import Any
@@ -18,6 +19,7 @@ from govprint.jobs.events import record_document_event
 from govprint.jobs.models import Document, Job, Stage
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
+from govprint.wording import say
 
 NEEDS_PASSWORD = "document-password-error"
 
@@ -44,7 +46,9 @@ def unlock(job: Job, password: str) -> None:
     states.lock(job)
     document = job.documents.filter(pages=None, is_withdrawn=False).first()
     if job.stage != Stage.LOCKED or document is None:
-        raise Refusal("job_not_locked", f"“{job.name}” needs no password.", HTTPStatus.CONFLICT)
+        raise Refusal(
+            "job_not_locked", say("“{name}” needs no password.", name=job.name), HTTPStatus.CONFLICT
+        )
     document.password, document.was_password_asked = password, True
     document.save(update_fields=["sealed_password", "was_password_asked"])
     states.move(job, Stage.CHECKING)
@@ -97,8 +101,12 @@ def _examine(document: Document) -> bool:
         with transaction.atomic():
             Document.objects.filter(pk=document.pk).update(sealed_password="")
             was_wrong = bool(document.sealed_password)
-            problem = "That password did not open it." if was_wrong else "It needs a password."
-            states.move(job, Stage.LOCKED, message=f"{problem} Enter it in the print portal.")
+            problem = (
+                say("That password did not open it.") if was_wrong else say("It needs a password.")
+            )
+            states.move(
+                job, Stage.LOCKED, message=problem + " " + say("Enter it in the print portal.")
+            )
         return False
     return True
 
@@ -108,19 +116,37 @@ def _finish(job: Job) -> None:
     states.lock(job)  # It may have been held, or have lost a document, meanwhile.
     counts = counts_of(job.printable_documents, job.ticket)
     _check_totals(counts)
-    if job.queue.kind != Queue.Kind.DIRECT or job.hold_requested:
+    if job.save_only:
+        stage = Stage.SAVED
+    elif job.queue.kind != Queue.Kind.DIRECT or job.hold_requested or job.protection_id:
         stage = Stage.HELD
     else:
-        # A visitor's job has already passed the gate, at their home.
-        stage = Stage.READY if job.owner_id else Stage.QUEUED
+        stage = Stage.READY
     states.move(job, stage, only_from=[Stage.CHECKING], **counts)
 
 
 def _check_totals(counts: dict[str, Any]) -> None:
     pages = counts["pages"]
     if pages > settings.MAX_PAGES:
-        problem = f"The job has {pages:,} pages and the limit is {settings.MAX_PAGES:,}."
-        raise Unprintable("document-unprintable-error", f"{problem} Print it in parts.")
+        problem = say(
+            "The job has {pages} pages and the limit is {max_pages}.",
+            pages=f"{pages:,}",
+            max_pages=f"{settings.MAX_PAGES:,}",
+        )
+        raise Unprintable("document-unprintable-error", problem + " " + say("Print it in parts."))
     if counts["impressions"] == 0:
-        problem = f"The pages that you chose are not in the document, which has {pages:,}."
-        raise Unprintable("document-unprintable-error", f"{problem} Choose others and resend it.")
+        problem = say(
+            "The pages that you chose are not in the document, which has {pages}.",
+            pages=f"{pages:,}",
+        )
+        raise Unprintable(
+            "document-unprintable-error", problem + " " + say("Choose others and resend it.")
+        )
+
+
+def wait_until_checked(owner_id: int, job_ids: Collection[int], seconds: float = 10) -> None:
+    """Spare a refusal to someone who acts on a job moments after sending it."""
+    unchecked = Job.objects.filter(owner=owner_id, pk__in=job_ids, stage=Stage.CHECKING)
+    deadline = time.monotonic() + seconds
+    while unchecked.exists() and time.monotonic() < deadline:
+        time.sleep(0.05)

@@ -12,7 +12,6 @@ from govprint.jobs.models import Document, Job, Stage
 from govprint.partners.models import Partner
 from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue, infrastructure_queue
-from govprint.printers.traits import PDF
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,7 @@ Destination = Printer | PartnerPrinter
 def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
     ticket = fitted.ticket
     documents = [
-        Document(
-            number=number,
-            name=document.name,
-            format=PDF,
-            size=document.file.size if document.file else 0,
-            file=document.file,
-            pages=document.pages,
-            color_page_numbers=document.color_page_numbers,
-        )
+        document.copy(number)
         for number, document in enumerate(_with_chosen_pages(parent, ticket), start=1)
     ]
     child = Job(

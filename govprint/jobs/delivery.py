@@ -21,6 +21,7 @@ from govprint.printers.drivers.base import (
     Receipt,
 )
 from govprint.printers.models import Printer
+from govprint.wording import say
 
 
 def send_queued_jobs(printer: Printer) -> bool:
@@ -80,12 +81,12 @@ def _note_receipt(job: Job, printer: Printer, printout: Printout, receipt: Recei
     used, changes = job.ticket, []
     if "copies" in receipt.ignored and printout.ticket.copies > 1:
         used = replace(used, copies=1)
-        changes.append("One copy, because the printer would not make more.")
+        changes.append(say("One copy, because the printer would not make more."))
         printer.makes_copies = False
         printer.save(update_fields=["makes_copies"])
     if "sides" in receipt.ignored and used.is_two_sided:
         used = replace(used, sides=ONE_SIDED)
-        changes.append("One-sided, because the printer would not print on both sides.")
+        changes.append(say("One-sided, because the printer would not print on both sides."))
     if changes:
         fields = {"used_ticket_json": used.to_json(), "changes": job.changes + changes}
         states.amend(job, "job-config-changed", **fields)

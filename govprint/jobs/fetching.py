@@ -7,11 +7,14 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from govprint.audit import trail
+from govprint.audit.models import Action
 from govprint.documents.fitting import changes_between
 from govprint.documents.ticket import Ticket
 from govprint.ipp.codes import JobState
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
+from govprint.wording import say
 
 _STAGES = {
     JobState.PENDING: Stage.PRINTING,
@@ -58,11 +61,16 @@ def hand_over(document: Document, device_uuid: str) -> bool:
     if not acknowledge(document.job, device_uuid):
         return False
     Document.objects.filter(pk=document.pk, fetched_at=None).update(fetched_at=timezone.now())
+    job = document.job
+    fetcher = job.partner or f"The proxy of {job.queue}"
+    trail.record(Action.FETCH, fetcher, f"{document}, for {job.user_name}")
     return True
 
 
 def decline(job: Job, message: str) -> None:
-    states.move(job, Stage.ABORTED, message=message or "The printer's service did not take it.")
+    states.move(
+        job, Stage.ABORTED, message=message or say("The printer's service did not take it.")
+    )
 
 
 @transaction.atomic

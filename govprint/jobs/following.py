@@ -14,8 +14,9 @@ from govprint.printers.drivers.base import PrinterError, PrinterRefused, Progres
 from govprint.printers.drivers.network import NetworkDriver
 from govprint.printers.models import Printer
 from govprint.printers.traits import PDF
+from govprint.wording import say
 
-LOOK_FIRST = "Look at the printer before you print it again."
+LOOK_FIRST = say("Look at the printer before you print it again.")
 
 
 def follow_jobs(printer: Printer) -> bool:
@@ -83,7 +84,7 @@ def _record_failure(job: Job, printer: Printer, progress: Progress) -> None:
     """It is not sent again by itself, since a printer's count of 0 cannot be trusted."""
     message = progress.message or printer.problem
     if progress.failed_on_format and switch_to_raster(printer):
-        message += " Print it again, and it will be sent in a simpler form."
+        message += " " + say("Print it again, and it will be sent in a simpler form.")
     whole, canceled = job.usage_with(job.used_ticket), progress.state == JobState.CANCELED
     states.move(
         job,

@@ -9,10 +9,12 @@ from govprint.documents.ticket import Ticket
 from govprint.ipp.text import clean_text
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.room import check_room
 from govprint.jobs.store import NewFile
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
+from govprint.wording import say
 
 MAX_DOCUMENTS = 100
 UNTITLED = "Untitled"
@@ -21,7 +23,7 @@ UNKNOWN_FORMAT = "application/octet-stream"
 
 def check_accepting(queue: Queue) -> None:
     if not queue.is_accepting:
-        problem = f"{queue} is not taking new jobs at the moment. Try again later."
+        problem = say("{queue} is not taking new jobs at the moment. Try again later.", queue=queue)
         raise Refusal("not_accepting_jobs", problem, HTTPStatus.CONFLICT)
 
 
@@ -34,6 +36,9 @@ def open_job(queue: Queue, owner: Person | None, name: str, ticket: Ticket, **fi
         ticket_json=ticket.to_json(),
         **fields,
     )
+    if protection := job.protection:
+        protection.save()
+        job.protection = protection
     job.user_name = owner.upn if owner else clean_text(job.user_name)
     return states.begin(job, Stage.INCOMING)
 
@@ -51,15 +56,23 @@ def add_document(
     states.lock(job)
     check_open(job)
     if file.size == 0:
-        raise Refusal("empty_document", "The document is empty. Check the file and send it again.")
+        raise Refusal(
+            "empty_document", say("The document is empty. Check the file and send it again.")
+        )
+    if job.owner_id:
+        check_room(job.owner_id, saved=job.saved_until is not None, more_bytes=file.size)
     number = job.documents.count() + 1
     if number > MAX_DOCUMENTS:
-        raise Refusal("too_many_documents", f"A job has at most {MAX_DOCUMENTS} documents.")
+        raise Refusal(
+            "too_many_documents",
+            say("A job has at most {max_documents} documents.", max_documents=MAX_DOCUMENTS),
+        )
     document = Document(
         number=number, name=clean_text(name), format=media_type, size=file.size, file=file.keep()
     )
     document.password = password
     states.begin_document(job, document)
+    Job.objects.filter(pk=job.pk).update(size=job.size + file.size)
     return document
 
 
@@ -70,16 +83,22 @@ def close_job(job: Job) -> None:
     if job.printable_documents:
         states.move(job, Stage.CHECKING)
     else:
-        states.move(job, Stage.ABORTED, message="The job has no document.")
+        states.move(job, Stage.ABORTED, message=say("The job has no document."))
 
 
 @transaction.atomic
 def submit(
-    queue: Queue, owner: Person, name: str, ticket: Ticket, file: NewFile, password: str = ""
+    queue: Queue,
+    owner: Person,
+    name: str,
+    ticket: Ticket,
+    file: NewFile,
+    password: str = "",
+    **fields: Any,
 ) -> Job:
     """A whole job of one document."""
     check_accepting(queue)
-    job = open_job(queue, owner, name, ticket)
+    job = open_job(queue, owner, name, ticket, **fields)
     add_document(job, file, name, password=password)
     close_job(job)
     return job

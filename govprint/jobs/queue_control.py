@@ -54,6 +54,9 @@ def hold(job: Job) -> None:
 def lift_hold(job: Job) -> None:
     """A pull job stays held all the same, until its owner chooses a printer."""
     _lock_unreleased(job)
+    if job.protection_id:
+        problem = f"{job} waits for its password or PIN. Enter it at the printer."
+        raise Refusal("password_required", problem, HTTPStatus.FORBIDDEN)
     states.set_hold(job, False)
     if job.queue.printer_id and states.move(job, Stage.READY, only_from=[Stage.HELD]):
         record_queue_event(job.queue, "printer-queue-order-changed")

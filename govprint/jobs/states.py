@@ -10,7 +10,7 @@ from django.utils import timezone
 from govprint.ipp.codes import JobState
 from govprint.jobs import store
 from govprint.jobs.events import record_document_event, record_job_event
-from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.models import Document, Job, Protection, Stage
 from govprint.printers.models import Queue
 
 
@@ -31,16 +31,22 @@ TABLE = {
     Stage.CHECKING: Row(
         JobState.PENDING,
         "job-interpreting",
-        (Stage.LOCKED, Stage.HELD, Stage.READY, Stage.QUEUED, *_DROPPED),
+        (Stage.LOCKED, Stage.HELD, Stage.READY, Stage.SAVED, *_DROPPED),
     ),
     Stage.LOCKED: Row(
         JobState.PENDING_HELD, "document-password-error", (Stage.CHECKING, *_DROPPED)
     ),
     Stage.HELD: Row(
-        JobState.PENDING_HELD, "job-held-for-release", (Stage.READY, Stage.RELEASED, *_DROPPED)
+        JobState.PENDING_HELD,
+        "job-held-for-release",
+        (Stage.READY, Stage.RELEASED, Stage.SAVED, *_DROPPED),
     ),
-    Stage.READY: Row(JobState.PENDING, "job-queued", (Stage.HELD, Stage.RELEASED, *_DROPPED)),
-    Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, *ENDED)),
+    Stage.READY: Row(
+        JobState.PENDING, "job-queued", (Stage.HELD, Stage.RELEASED, Stage.QUEUED, *_DROPPED)
+    ),
+    # To IPP it has completed, but it keeps its documents.
+    Stage.SAVED: Row(JobState.COMPLETED, "job-stored", [Stage.CANCELED]),
+    Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, Stage.SAVED, *ENDED)),
     # On its way to a partner, or to the IPP Proxy beside a printer.
     Stage.PREPARING: Row(JobState.PENDING, "job-transforming", (Stage.FETCHABLE, *_DROPPED)),
     Stage.FETCHABLE: Row(JobState.PROCESSING_STOPPED, "job-fetchable", (Stage.PRINTING, *_DROPPED)),
@@ -63,6 +69,7 @@ TABLE = {
 
 Follower = Callable[[Job], None]
 _followers: dict[Stage, list[Follower]] = defaultdict(list)
+_progress_followers: list[Follower] = []
 
 
 def on_reaching(*stages: Stage) -> Callable[[Follower], Follower]:
@@ -74,6 +81,12 @@ def on_reaching(*stages: Stage) -> Callable[[Follower], Follower]:
         return follower
 
     return follow
+
+
+def on_progress(follower: Follower) -> Follower:
+    """Likewise, when there is news of a job that stays at its stage."""
+    _progress_followers.append(follower)
+    return follower
 
 
 @transaction.atomic
@@ -113,7 +126,8 @@ def move(
     if stage in ENDED:
         _end_documents(job)
     stopped = stage == Stage.STOPPED
-    name = "job-completed" if stage in ENDED else "job-stopped" if stopped else "job-state-changed"
+    is_over = stage in ENDED or stage == Stage.SAVED
+    name = "job-completed" if is_over else "job-stopped" if stopped else "job-state-changed"
     record_job_event(job, name)
     _announce(job, stage)
     return True
@@ -125,6 +139,8 @@ def amend(job: Job, event: str, **fields: Any) -> bool:
     if not _update(job, [stage for stage in TABLE if stage not in ENDED], fields):
         return False
     record_job_event(job, event)
+    for follower in _progress_followers if event == "job-progress" else ():
+        follower(job)
     return True
 
 
@@ -176,6 +192,10 @@ def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str
         state, reasons = JobState.PENDING_HELD, [*reasons, TABLE[Stage.HELD].reason]
     if job.hold_requested and (arriving or stage == Stage.HELD):
         state, reasons = JobState.PENDING_HELD, [*reasons, "job-hold-until-specified"]
+    if job.protection_id and (arriving or stage == Stage.HELD) and not job.save_only:
+        state, reasons = JobState.PENDING_HELD, [*reasons, "job-password-wait"]
+    if stage == Stage.SAVED:
+        reasons.append("job-saved-successfully")
     fields: dict[str, Any] = {
         "stage": stage,
         "state": state.keyword,
@@ -185,7 +205,7 @@ def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str
     if state == JobState.PROCESSING and job.processing_at is None:
         fields["processing_at"] = timezone.now()
     if stage in ENDED:
-        fields["completed_at"] = timezone.now()
+        fields |= {"completed_at": timezone.now(), "saved_until": None}
     return fields
 
 
@@ -210,3 +230,6 @@ def _end_documents(job: Job) -> None:
         move_document(document, JobState.from_keyword(job.state), completed_at=job.completed_at)
     job.documents.update(file=None, sealed_password="")
     store.erase_unused(document.file_id for document in documents)
+    if job.protection_id:
+        Protection.objects.filter(pk=job.protection_id).delete()
+        job.protection = None

@@ -25,6 +25,7 @@ from govprint.durable_files import sync_folder
 from govprint.jobs.models import Document, StoredFile
 from govprint.refusals import Refusal
 from govprint.sealing import seal, unseal
+from govprint.wording import say
 
 HEADER = b"govprint document 1\n"
 ORPHAN_AGE = timedelta(hours=1)
@@ -35,7 +36,7 @@ class TooLarge(Refusal):
         limit = f"{settings.MAX_DOCUMENT_BYTES / 1024**2:,.0f} MB"
         super().__init__(
             "document_too_large",
-            f"The document is over the limit of {limit}. Print it in parts.",
+            say("The document is over the limit of {limit}. Print it in parts.", limit=limit),
             HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
         )
 
@@ -99,14 +100,27 @@ def folder() -> Path:
 
 
 def read(document: Document) -> Iterator[bytes]:
-    """The document in clear. It is opened at once, so an erasure cannot cut it short."""
     if document.file is None:
         raise _lost()
-    name = document.file.name
-    key = bytes.fromhex(unseal(document.file.sealed_key, _purpose(name)))
-    chunks = _decrypted(name, Cobblestone256Decryptor(key, HEADER + name.encode()))
+    return read_file(document.file)
+
+
+def read_file(file: StoredFile) -> Iterator[bytes]:
+    """In clear. It is opened at once, so an erasure cannot cut it short."""
+    chunks = _decrypted(file.name, Cobblestone256Decryptor(_key(file), HEADER + file.name.encode()))
     next(chunks)
     return chunks
+
+
+def encrypt_beside(file: StoredFile, label: str, data: bytes) -> bytes:
+    """For something made from a file, which must become unreadable when the file does."""
+    encryptor = Cobblestone256Encryptor(_key(file), f"{label} of {file.name}".encode())
+    return encryptor.update(data) + encryptor.finalize()
+
+
+def decrypt_beside(file: StoredFile, label: str, data: bytes) -> bytes:
+    decryptor = Cobblestone256Decryptor(_key(file), f"{label} of {file.name}".encode())
+    return decryptor.update(data) + decryptor.finalize()
 
 
 def erase_unused(file_ids: Iterable[int | None]) -> None:
@@ -127,6 +141,10 @@ def erase_orphans() -> None:
             path.unlink(missing_ok=True)
 
 
+def _key(file: StoredFile) -> bytes:
+    return bytes.fromhex(unseal(file.sealed_key, _purpose(file.name)))
+
+
 def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]:
     try:
         with _path(name).open("rb") as file:
@@ -142,7 +160,7 @@ def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]
 
 def _lost() -> Unprintable:
     """It ends the job, which would otherwise be retried for ever and block those behind it."""
-    problem = "Our copy of the document is missing or damaged. Send it again."
+    problem = say("Our copy of the document is missing or damaged. Send it again.")
     return Unprintable("document-access-error", problem)
 
 

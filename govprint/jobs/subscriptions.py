@@ -20,7 +20,6 @@ DEFAULT_EVENT = "job-completed"
 DEFAULT_LEASE_SECONDS = 24 * 3600
 MAX_LEASE_SECONDS = 2**26 - 1
 EVENT_LIFE = timedelta(minutes=5)
-MAX_FOR_ONE_SUBSCRIBER = 5000
 
 
 def live() -> QuerySet[Subscription]:

@@ -119,6 +119,11 @@ class Home(Named):
         help_text="In PEM form. Leave empty if a public authority signs its certificate.",
     )
 
+    allows_color = models.BooleanField("its people may print in colour here", default=True)
+    proxy_holder = models.CharField(max_length=32, blank=True, editable=False)
+    """Which proxy process is following it."""
+    proxy_leased_until = models.DateTimeField(null=True, editable=False)
+
     @property
     def infrastructure_uri(self) -> str:
         return self.printer_uri or ipps_uri(f"{self.url.rstrip('/')}/ipp/int_print")

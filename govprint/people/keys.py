@@ -1,12 +1,16 @@
 """Issues and recognises print passwords, API keys and secret queue URLs."""
 
 import secrets
+from http import HTTPStatus
 
 from govprint.addresses import public_url
 from govprint.people.models import Key, Person
+from govprint.refusals import Refusal
 from govprint.sealing import digest, new_secret
+from govprint.wording import say
 
 QUEUE_URL_PREFIX = "/ipp/personal/"
+MAX_KEYS = 50
 _TYPEABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -15,6 +19,15 @@ def issue_key(person: Person, kind: Key.Kind, name: str) -> str:
     secret = _print_password() if kind == Key.Kind.PRINT_PASSWORD else new_secret()
     Key.objects.create(person=person, kind=kind, name=name, digest=digest(secret))
     return secret
+
+
+def issue_for_use(person: Person, kind: Key.Kind, name: str) -> str:
+    """What the person is to type or paste: the secret, or the address that holds it."""
+    if person.keys.count() >= MAX_KEYS:
+        problem = say("You can have {most} passwords and keys. Revoke one first.", most=MAX_KEYS)
+        raise Refusal("too_many_keys", problem, HTTPStatus.CONFLICT)
+    secret = issue_key(person, kind, name)
+    return queue_url(secret) if kind == Key.Kind.QUEUE_URL else secret
 
 
 def live_key(secret: str, kind: Key.Kind) -> Key | None:

@@ -2,15 +2,24 @@ import unicodedata
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import PermissionsMixin
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.utils.functional import cached_property
+
+from govprint.wording import say
 
 
 def normalize_upn(upn: str) -> str:
     """UPNs are compared without case, so they are stored in one."""
     return unicodedata.normalize("NFC", upn.strip().lower())
+
+
+UPN_PATTERN = r"^[^\s:@]+@[^\s:@]+\Z"  # HTTP Basic cannot carry a colon in a name.
+NO_ACCOUNT = "no-account@govprint.invalid"
 
 
 class PersonManager(BaseUserManager["Person"]):
@@ -23,8 +32,13 @@ class PersonManager(BaseUserManager["Person"]):
         person.save()
         return person
 
+    def without_account(self) -> "Person":
+        """The one owner of everything that strangers print at an open queue."""
+        fields = {"name": "People with no account", "password": make_password(None)}
+        return self.get_or_create(fields, upn=NO_ACCOUNT)[0]
+
     def create_superuser(self, upn: str, password: str | None = None, **fields: Any) -> "Person":
-        return self.create_user(upn, password, is_staff=True, is_superuser=True, **fields)
+        return self.create_user(upn, password, is_superuser=True, **fields)
 
 
 class Person(AbstractBaseUser, PermissionsMixin):
@@ -33,12 +47,13 @@ class Person(AbstractBaseUser, PermissionsMixin):
         max_length=255,
         unique=True,
         help_text="The name that they sign in with, usually their work email address.",
-        # HTTP Basic cannot carry a colon in a name.
-        validators=[RegexValidator(r"^[^\s:@]+@[^\s:@]+\Z", "Enter a UPN like name@example.org.")],
+        validators=[RegexValidator(UPN_PATTERN, "Enter a UPN like name@example.org.")],
     )
     name = models.CharField(max_length=255, blank=True)
     is_active = models.BooleanField("active", default=True)
-    is_staff = models.BooleanField("may open admin", default=False)
+    awaits_identity = models.BooleanField(default=False, editable=False)
+    """An administrator has said that the next single sign-on with this UPN is theirs."""
+    access_ended_at = models.DateTimeField(null=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     objects: ClassVar[PersonManager] = PersonManager()
@@ -55,18 +70,45 @@ class Person(AbstractBaseUser, PermissionsMixin):
         self.upn = normalize_upn(self.upn)
         super().save(*args, **kwargs)
 
+    @cached_property
+    def is_staff(self) -> bool:
+        """Whether they have a role, which is a group with permissions."""
+        return self.is_superuser or self.groups.filter(permissions__isnull=False).exists()
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """Ending their access ends their sessions, even if they have no password to change."""
+        value = f"{self.password} {self.access_ended_at and self.access_ended_at.timestamp()}"
+        return salted_hmac("govprint session", value, secret, algorithm="sha256").hexdigest()
+
     @classmethod
     def normalize_username(cls, username: Any) -> Any:
         return normalize_upn(username) if isinstance(username, str) else username
+
+
+class Identity(models.Model):
+    """Who a person is at the identity provider. Unlike an email address, it is never reused."""
+
+    person = models.OneToOneField(Person, models.CASCADE)
+    issuer = models.CharField(max_length=255)
+    subject = models.CharField(max_length=255)
+    group_ids = models.JSONField(default=list)
+    """The groups that the provider put them in, and may therefore take them out of."""
+
+    class Meta:
+        verbose_name_plural = "identities"
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_identity")]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
 
 
 class Key(models.Model):
     """A random secret that stands for a person in one place. Deleting it revokes it."""
 
     class Kind(models.TextChoices):
-        PRINT_PASSWORD = "print-password", "Print password"
-        API_KEY = "api-key", "API key"
-        QUEUE_URL = "queue-url", "Secret printer address"
+        PRINT_PASSWORD = "print-password", say("Print password")
+        API_KEY = "api-key", say("API key")
+        QUEUE_URL = "queue-url", say("Secret printer address")
 
     person = models.ForeignKey(Person, models.CASCADE, related_name="keys")
     kind = models.CharField(max_length=20, choices=Kind)

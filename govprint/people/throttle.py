@@ -10,6 +10,7 @@ from django.utils import timezone
 from govprint.people.models import Attempt
 from govprint.refusals import Refusal
 from govprint.sealing import digest
+from govprint.wording import say
 
 WINDOW_MINUTES = 5
 
@@ -32,7 +33,11 @@ def guessing(limits: Mapping[str, int]) -> Iterator[None]:
         this_guess.delete()
         raise Refusal(
             "too_many_attempts",
-            f"There have been too many wrong tries. Wait {WINDOW_MINUTES} minutes and try again.",
+            say(
+                "There have been too many wrong tries. Wait {window_minutes} minutes and "
+                "try again.",
+                window_minutes=WINDOW_MINUTES,
+            ),
             HTTPStatus.TOO_MANY_REQUESTS,
         )
     yield

@@ -58,17 +58,24 @@ class PrinterForm(forms.ModelForm[Printer]):
             setattr(self.instance, name, getattr(found, name))
 
 
-@admin.register(Printer)
 class PrinterAdmin(RotatingSecretAdmin):
+    """The portal adds its stickers, and registers it."""
+
     form = PrinterForm
     list_display = ("name", "location", "driver", "condition", "color", "duplex", "is_active")
     list_filter = ("is_active", "driver")
     search_fields = ("name", "slug", "location")
     prepopulated_fields = {"slug": ("name",)}
     readonly_fields = ("queue_uri",)
-    actions = ("make_panel_link", "ask_again", "make_new_secret", "end_previous_secret")
+    actions: tuple[str, ...] = (
+        "make_panel_link",
+        "ask_again",
+        "make_new_secret",
+        "end_previous_secret",
+    )
     fieldsets = (
         (None, {"fields": ("name", "slug", "location", "is_active", "queue_uri")}),
+        ("Who may use it", {"fields": ("takes_guests", "is_open")}),
         ("Connection", {"fields": ("driver", "uri", "pin_certificate", "certificate")}),
         (
             "Capabilities",
@@ -110,4 +117,5 @@ class PrinterAdmin(RotatingSecretAdmin):
     def make_panel_link(self, request: HttpRequest, printers: QuerySet[Printer]) -> None:
         for printer in printers:
             link = enrolment_url(printer, issue_panel_key(printer))
+            self.log_change(request, printer, "Made a new panel link.")
             show_once(request, f"Open this on the panel of {printer}", link)

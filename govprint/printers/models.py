@@ -32,6 +32,14 @@ class Printer(RotatingSecret):
     location = models.CharField(max_length=127, blank=True)
     uuid = models.UUIDField("UUID", default=uuid.uuid4, unique=True, editable=False)
     is_active = models.BooleanField("active", default=True)
+    takes_guests = models.BooleanField(
+        default=True, help_text="People from the departments that we are paired with."
+    )
+    is_open = models.BooleanField(
+        "open to people with no account",
+        default=False,
+        help_text="Anyone who can reach its direct queue may then print, even without TLS.",
+    )
     driver = models.CharField("kind", max_length=16, choices=Driver, default=Driver.IPP)
     uri = models.CharField(
         "URI",

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable
 
+from govprint.wording import say
+
 OFFLINE = "offline"
 
 _SENTENCES = {
-    OFFLINE: "The printer is switched off or cannot be reached.",
-    "connecting-to-device": "The printer is switched off or cannot be reached.",
-    "media-jam": "The printer has a paper jam.",
-    "media-empty": "The printer is out of paper.",
-    "media-needed": "The printer needs paper.",
-    "toner-empty": "The printer is out of toner.",
-    "marker-supply-empty": "The printer is out of ink or toner.",
-    "door-open": "A door of the printer is open.",
-    "cover-open": "A cover of the printer is open.",
-    "input-tray-missing": "A paper tray is out of the printer.",
-    "output-area-full": "The printer's output tray is full.",
-    "paused": "The printer has been paused.",
+    OFFLINE: say("The printer is switched off or cannot be reached."),
+    "connecting-to-device": say("The printer is switched off or cannot be reached."),
+    "media-jam": say("The printer has a paper jam."),
+    "media-empty": say("The printer is out of paper."),
+    "media-needed": say("The printer needs paper."),
+    "toner-empty": say("The printer is out of toner."),
+    "marker-supply-empty": say("The printer is out of ink or toner."),
+    "door-open": say("A door of the printer is open."),
+    "cover-open": say("A cover of the printer is open."),
+    "input-tray-missing": say("A paper tray is out of the printer."),
+    "output-area-full": say("The printer's output tray is full."),
+    "paused": say("The printer has been paused."),
 }
 
 
@@ -27,4 +29,4 @@ def problem_in(state: str, reasons: Iterable[str]) -> str:
         name = reason.removesuffix("-error").removesuffix("-warning").removesuffix("-report")
         if name in _SENTENCES and (is_stopped or reason.endswith("-error")):
             return _SENTENCES[name]
-    return "The printer has stopped. Look at its screen." if is_stopped else ""
+    return say("The printer has stopped. Look at its screen.") if is_stopped else ""

@@ -1,5 +1,7 @@
 """Finds the queues that we host. Each is made when it is first needed."""
 
+from django.db.models import QuerySet
+
 from govprint.printers.models import Printer, Queue
 
 
@@ -26,3 +28,9 @@ def queue_at(path: str) -> Queue | None:
     slug = path.removeprefix(Queue.DIRECT_PREFIX)
     printer = Printer.objects.filter(slug=slug, is_active=True).first()
     return direct_queue(printer) if printer else None
+
+
+def every_queue() -> QuerySet[Queue]:
+    pull_queue()
+    infrastructure_queue()
+    return Queue.objects.select_related("printer").order_by("-kind", "printer__name")

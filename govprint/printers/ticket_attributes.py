@@ -31,7 +31,9 @@ def ticket_attributes(ticket: Ticket) -> dict[str, object]:
 
 
 def default_ticket(offered: Capabilities) -> Ticket:
-    return Ticket(media=offered.default_media, print_color_mode=offered.color_modes[0])
+    return Ticket(
+        sides=offered.sides[0], media=offered.default_media, print_color_mode=offered.color_modes[0]
+    )
 
 
 def read_ticket(

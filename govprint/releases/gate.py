@@ -1,129 +1,115 @@
 """The one gate. Every way to paper calls `release`."""
 
-import time
 from collections.abc import Collection
-from dataclasses import replace
 from http import HTTPStatus
 
 from django.db import transaction
+from django.db.models import Q
 
 from govprint.accounting.models import Reservation
-from govprint.accounting.quota import check_quota
-from govprint.documents.fitting import Fit, fit
-from govprint.documents.ticket import MONOCHROME
+from govprint.accounting.quota import amounts_of, check_quota
+from govprint.audit import trail
+from govprint.audit.models import Action
+from govprint.documents.counting import total
 from govprint.jobs import states
 from govprint.jobs.children import Destination, PartnerPrinter, create_child
 from govprint.jobs.intake import check_accepting
 from govprint.jobs.models import Job, Stage
+from govprint.jobs.protection import Pass, PasswordRequired
 from govprint.people.models import Person
-from govprint.policy.effective import Policy, policy_for
-from govprint.printers.models import Printer
-from govprint.printers.queues import direct_queue, infrastructure_queue
+from govprint.printers.models import Printer, Queue
+from govprint.printers.queues import pull_queue
 from govprint.refusals import Refusal
 from govprint.releases.models import Release
+from govprint.releases.reprints import copy_of
+from govprint.releases.terms import Terms
+from govprint.wording import say
 
 
-class GuestPrintingNotAllowed(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            "guest_printing_not_allowed",
-            "Your account is not allowed to print at other departments. Use one of your own "
-            "department's printers, or ask your administrator.",
-            HTTPStatus.FORBIDDEN,
-        )
-
-
-@transaction.atomic
 def release(
     person: Person,
     job_ids: Collection[int],
     destination: Destination,
     *,
+    passes: Collection[Pass] = (),
     joining: Release | None = None,
     stage: Stage = Stage.HELD,
 ) -> Release:
-    """Check rights, policy and quota, reserve the quota, and start the jobs. All or nothing."""
-    # Locking the person makes their releases take turns, so that none overspends.
-    if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
-        raise Refusal("account_closed", "Your account is closed.", HTTPStatus.FORBIDDEN)
-    policy = policy_for(person)
-    check_destination(policy, destination)
-    jobs = _releasable_jobs(person, job_ids, stage)
-    _check_queues(jobs, destination)
-    fits = {job: ticket_at(job, policy, destination) for job in jobs}
-    check_quota(person, sum(job.usage_with(fits[job].ticket).impressions for job in jobs))
+    """Check rights, policy, secrets and quota, reserve it, and start the jobs. All or nothing."""
+    with trail.noting_refusal(person, attempt_at(destination)), transaction.atomic():
+        # Locking the person makes their releases take turns, so that none overspends.
+        if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
+            raise Refusal("account_closed", say("Your account is closed."), HTTPStatus.FORBIDDEN)
+        terms = Terms(person, destination)
+        terms.check_destination()
+        jobs = [_waiting(job, person, passes, stage) for job in _named_jobs(person, job_ids)]
+        _check_queues(jobs, terms.queue)
+        fits = {job: terms.checked_fit(job) for job in jobs}
+        usages = {job: job.usage_with(fitted.ticket) for job, fitted in fits.items()}
+        as_guest = isinstance(destination, PartnerPrinter)
+        check_quota(person, amounts_of(total(usages.values()), as_guest=as_guest))
 
-    record = joining or Release.objects.create(
+        record = joining or _new_release(person, destination)
+        for job, fitted in fits.items():
+            states.move(job, Stage.RELEASED, changes=list(fitted.changes))
+            child = create_child(job, fitted, destination)
+            reserved = amounts_of(usages[job], as_guest=as_guest)
+            Reservation.objects.create(job=child, person=person, **reserved)
+            record.children.add(child)
+        numbers = ", ".join(str(job.pk) for job in jobs)
+        trail.record(Action.APPROVAL, person, f"{attempt_at(destination)}: jobs {numbers}")
+        return record
+
+
+def attempt_at(destination: Destination) -> str:
+    department = f", {destination.partner}" if isinstance(destination, PartnerPrinter) else ""
+    return f"Release at {destination.name or 'a printer'}{department}"
+
+
+def _new_release(person: Person, destination: Destination) -> Release:
+    return Release.objects.create(
         person=person,
         printer=destination if isinstance(destination, Printer) else None,
         partner=destination.partner if isinstance(destination, PartnerPrinter) else None,
         printer_name=destination.name,
         printer_location=destination.location,
     )
-    for job, fitted in fits.items():
-        states.move(job, Stage.RELEASED, changes=list(fitted.changes))
-        child = create_child(job, fitted, destination)
-        Reservation.objects.create(child=child, person=person, impressions=child.impressions or 0)
-        record.children.add(child)
-    return record
 
 
-def check_destination(policy: Policy, destination: Destination) -> None:
-    if isinstance(destination, PartnerPrinter):
-        if not policy.guest_printing:
-            raise GuestPrintingNotAllowed
-    elif not destination.is_active:
-        raise Refusal(
-            "printer_unavailable",
-            f"{destination} is out of service. Choose another printer.",
-            HTTPStatus.CONFLICT,
-        )
-
-
-def ticket_at(job: Job, policy: Policy, destination: Destination) -> Fit:
-    """The ticket that would be released. A partner fits it to its own printer."""
-    asked = job.ticket
-    if asked.print_color_mode == "auto":
-        has_color = job.usage_with(asked).color_impressions
-        asked = replace(asked, print_color_mode="color" if has_color else MONOCHROME)
-    allowed = policy.restrict(asked)
-    if isinstance(destination, PartnerPrinter):
-        return allowed
-    fitted = fit(allowed.ticket, destination.capabilities)
-    return Fit(fitted.ticket, allowed.changes + fitted.changes)
-
-
-def wait_until_checked(person: Person, job_ids: Collection[int], seconds: int = 10) -> None:
-    """Spare a refusal to someone who releases a job moments after sending it."""
-    unchecked = person.jobs.filter(pk__in=job_ids, stage=Stage.CHECKING)
-    deadline = time.monotonic() + seconds
-    while unchecked.exists() and time.monotonic() < deadline:
-        time.sleep(0.05)
-
-
-def _check_queues(jobs: list[Job], destination: Destination) -> None:
+def _check_queues(jobs: list[Job], to: Queue) -> None:
     """A paused printer keeps jobs until it resumes. A paused shared queue lets none through."""
-    to = direct_queue(destination) if isinstance(destination, Printer) else infrastructure_queue()
     if any(job.queue_id != to.pk for job in jobs):
         check_accepting(to)
     if any(queue.is_paused and not queue.printer_id for queue in (to, *(j.queue for j in jobs))):
-        problem = "An administrator has paused printing. Your documents are safe. Try again later."
+        problem = say("An administrator has paused printing. Your documents are safe. Try later.")
         raise Refusal("queue_paused", problem, HTTPStatus.CONFLICT)
 
 
-def _releasable_jobs(person: Person, job_ids: Collection[int], stage: Stage) -> list[Job]:
+def _named_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
     if not job_ids:
-        raise Refusal("no_jobs", "Tick at least one document to print.")
-    jobs = (
-        Job.objects.submitted_by(person).filter(pk__in=job_ids).select_for_update().order_by("pk")
-    )
+        raise Refusal("no_jobs", say("Tick at least one document to print."))
+    named = Job.objects.filter(pk__in=job_ids)
+    reachable = Q(owner=person, parent=None) | Q(pk__in=named.saved_for(person))
+    jobs = list(named.filter(reachable).select_for_update().order_by("pk"))
     if missing := set(job_ids) - {job.pk for job in jobs}:
-        raise Refusal("unknown_job", f"You have no job {min(missing)}.", HTTPStatus.NOT_FOUND)
-    for job in jobs:
-        if job.stage in (Stage.INCOMING, Stage.CHECKING):
-            problem = f"“{job.name}” is still being checked. Try again in a moment."
-            raise Refusal("job_not_ready", problem, HTTPStatus.CONFLICT)
-        if job.stage != stage:
-            problem = f"“{job.name}” is no longer waiting ({job.get_stage_display().lower()})."
-            raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
-    return list(jobs)
+        problem = say("You have no job {number}.", number=min(missing))
+        raise Refusal("unknown_job", problem, HTTPStatus.NOT_FOUND)
+    return jobs
+
+
+def _waiting(job: Job, person: Person, passes: Collection[Pass], stage: Stage) -> Job:
+    """The job itself, or for a saved one a copy that belongs to whoever is printing it."""
+    if job.stage in (Stage.INCOMING, Stage.CHECKING):
+        problem = say("“{name}” is still being checked. Try again in a moment.", name=job.name)
+        raise Refusal("job_not_ready", problem, HTTPStatus.CONFLICT)
+    if job.saved_until and (job.stage != stage or job.owner_id != person.pk) and job.pages:
+        return copy_of(job, passes, person, pull_queue())
+    if job.stage == Stage.LOCKED:
+        problem = say("“{name}” needs its password. Enter it in the print portal.", name=job.name)
+        raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
+    if job.stage != stage:
+        problem = say("“{name}” is no longer waiting.", name=job.name)
+        raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
+    if job.protection_id and Pass(job.pk, job.protection_id) not in passes:
+        raise PasswordRequired(job)
+    return job

@@ -4,21 +4,25 @@ from typing import Any
 
 from django.db import transaction
 
-from govprint.accounting.ledger import charge_for
+from govprint.accounting.ledger import charge_for, charge_for_visitor
 from govprint.accounting.models import Charge, Reservation
 from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
+from govprint.wording import say
 
 
 @transaction.atomic
 def settle(child: Job) -> None:
-    """Happens once for each child, however often it is called."""
-    if child.parent is None or child.owner is None or not child.has_ended:
+    """Happens once for each child or visitor's job, however often it is called."""
+    if not child.has_ended:
         return
-    states.lock(child.parent)
-    reservations, _ = Reservation.objects.filter(child=child).delete()
-    if reservations:
+    if child.parent:
+        states.lock(child.parent)
+    reservations, _ = Reservation.objects.filter(job=child).delete()
+    if reservations and child.parent and child.owner:
         _pass_on(child, child.parent, charge_for(child, child.parent, child.owner))
+    elif reservations:
+        charge_for_visitor(child)
 
 
 def _pass_on(child: Job, parent: Job, charge: Charge | None) -> None:
@@ -28,13 +32,24 @@ def _pass_on(child: Job, parent: Job, charge: Charge | None) -> None:
         "color_impressions_completed": charge.color_impressions if charge else None,
         "sheets_completed": charge.sheets if charge else None,
     }
-    if child.stage in (Stage.COMPLETED, Stage.UNKNOWN):
+    is_over = child.stage in (Stage.COMPLETED, Stage.UNKNOWN)
+    if parent.saved_until and (is_over or parent.cancel_requested):
+        message, printed["changes"] = child.state_message, []
+        states.move(parent, Stage.SAVED, message=message, cancel_requested=False, **printed)
+    elif is_over:
         stage, message = Stage(child.stage), child.state_message
         states.move(parent, stage, message=message, device_name=child.device_name, **printed)
     elif parent.cancel_requested:
         states.move(parent, Stage.CANCELED, reason=parent.state_reasons[0], **printed)
     else:
-        outcome = "It printed only in part" if charge else "It did not print"
-        where = f" at {child.device_name}" if child.device_name else ""
-        message = f"{outcome}{where}. {child.state_message}".strip()
+        outcome = _outcome(child.device_name, in_part=charge is not None)
+        message = f"{outcome} {child.state_message}".strip()
         states.move(parent, Stage.HELD, message=message, changes=[])
+
+
+def _outcome(printer: str, *, in_part: bool) -> str:
+    if not printer:
+        return say("It printed only in part.") if in_part else say("It did not print.")
+    if in_part:
+        return say("It printed only in part at {printer}.", printer=printer)
+    return say("It did not print at {printer}.", printer=printer)

@@ -4,6 +4,7 @@ from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
+from govprint.releases.hosting import admit
 from govprint.releases.settlement import settle
 from govprint.work.durable import after, durable
 
@@ -15,7 +16,9 @@ _HOLD_REASONS = {"quota_exceeded": "account-limit-reached", "account_closed": "a
 def print_direct(job_id: int) -> datetime | None:
     """A job sent to one printer's queue releases itself, or is held with the reason why not."""
     job = Job.objects.get(pk=job_id)
-    if job.stage == Stage.READY and job.owner and job.queue.printer:
+    if job.stage == Stage.READY and job.home:
+        admit(job, job.home)
+    elif job.stage == Stage.READY and job.owner and job.queue.printer:
         if job.queue.is_paused:
             return after(PAUSED_POLL_SECONDS)
         try:
@@ -40,5 +43,5 @@ def _print(job: Job) -> None:
 
 @states.on_reaching(*states.ENDED)
 def _settle(job: Job) -> None:
-    if job.parent_id:
+    if not job.is_submitted:
         settle_job.schedule(job.pk)

@@ -3,23 +3,41 @@
 import io
 import json
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from typing import IO, Any
+from urllib.parse import quote
 
 from django.conf import settings
-from django.core.handlers.asgi import ASGIHandler
+from django.contrib.auth import get_user
+from django.contrib.sessions.backends.db import SessionStore
+from django.core.handlers.asgi import ASGIHandler, ASGIRequest
 
 from govprint import asgi_messages as asgi
+from govprint.addresses import public_url
 from govprint.documents.scratch import Scratch
+from govprint.http_auth import bearer_token
 from govprint.jobs.store import TooLarge
+from govprint.people.keys import holder_of
+from govprint.people.models import Key
 from govprint.refusals import Refusal
+from ipp_endpoint.threads import in_thread
 
-UPLOAD_PATHS = ("/upload/", "/api/v1/jobs/")
+UPLOAD_PATHS = (
+    "/upload/",
+    "/saved/new/",
+    "/api/v1/jobs/",
+    "/api/v1/saved-jobs/",
+    "/admin/people/person/import/",
+)
 MAX_FORM_BYTES = 1024**2
 
 
 class Pages(ASGIHandler):
     async def __call__(self, scope: Any, receive: asgi.Receive, send: Any) -> None:
+        if scope["scheme"] != "https" and not scope["path"].startswith("/health/"):
+            await _send_to_https(scope, send)
+            return
         try:
             with suppress(asgi.HungUp), await _spool(scope, receive) as body:
                 await super().__call__(scope, _Spooled(body, receive), send)
@@ -48,6 +66,8 @@ async def _spool(scope: asgi.Scope, receive: asgi.Receive) -> IO[bytes]:
     limit = MAX_FORM_BYTES + (settings.MAX_DOCUMENT_BYTES if is_upload else 0)
     if asgi.declared_length(scope) > limit:
         raise _too_large(is_upload)
+    if is_upload and not await in_thread(partial(_is_authenticated, scope)):
+        return _with_length(scope, io.BytesIO())  # Django refuses it, and none of it is stored.
     file = Scratch.create() if is_upload else io.BytesIO()
     try:
         async for chunk in asgi.body_of(receive):
@@ -57,6 +77,25 @@ async def _spool(scope: asgi.Scope, receive: asgi.Receive) -> IO[bytes]:
     except BaseException:
         file.close()
         raise
+    return _with_length(scope, file)
+
+
+def _is_authenticated(scope: asgi.Scope) -> bool:
+    request = ASGIRequest(scope, io.BytesIO())
+    if scope["path"].startswith("/api/"):
+        key = bearer_token(request.headers.get("Authorization", ""))
+        return bool(key and holder_of(key, Key.Kind.API_KEY))
+    request.session = SessionStore(request.COOKIES.get(settings.SESSION_COOKIE_NAME))
+    return get_user(request).is_authenticated
+
+
+async def _send_to_https(scope: asgi.Scope, send: asgi.Send) -> None:
+    url = public_url(quote(scope["path"]))
+    advice = f"Use {url}\n".encode()
+    await asgi.respond(send, HTTPStatus.SEE_OTHER, "text/plain", advice, [("location", url)])
+
+
+def _with_length(scope: asgi.Scope, file: Scratch | io.BytesIO) -> IO[bytes]:
     # Django's form parser reads nothing of a chunked body unless it is told the length.
     others = [field for field in scope["headers"] if field[0] != b"content-length"]
     scope["headers"] = [*others, (b"content-length", str(file.tell()).encode())]

@@ -2,6 +2,7 @@
 
 import logging
 import ssl
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.db import DatabaseError
 from govprint.certificates import LOOPBACK_NAMES
 from govprint.connections import borrowed_connection
 from govprint.ipp.tls import restrict
+from govprint.jobs.models import Protection
 from govprint.own_authority import own_authority
 from govprint.partners.credentials import live_certificates
 
@@ -41,6 +43,13 @@ def server_context() -> ssl.SSLContext:
     return context
 
 
+def _known_certificates() -> list[str]:
+    """Partners', and those that protect saved jobs. Only a fingerprint says who a client is."""
+    registered = live_certificates().order_by("pk").values_list("pem", flat=True)
+    protecting = Protection.objects.exclude(certificate="").values_list("certificate", flat=True)
+    return [*registered, *sorted(set(protecting))]
+
+
 class LiveContext:
     """A listener keeps its first context, so each handshake is handed on to the newest."""
 
@@ -53,8 +62,7 @@ class LiveContext:
     def refresh(self) -> None:
         try:
             with borrowed_connection():
-                registered = live_certificates().order_by("pk").values_list("pem", flat=True)
-                trusted = list(registered) if self._asks_for_certificate else []
+                trusted = _known_certificates() if self._asks_for_certificate else []
             sources = [Path(name).read_bytes() for name in certificate_files()], trusted
             if sources != self._sources:
                 self._sources = sources
@@ -69,7 +77,10 @@ class LiveContext:
             # A registered certificate is trusted for itself, whoever signed it.
             context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
             for pem in trusted:
-                context.load_verify_locations(cadata=pem)
+                with suppress(
+                    ssl.SSLError
+                ):  # One that OpenSSL dislikes must not shut out the rest.
+                    context.load_verify_locations(cadata=pem)
         return context
 
     def _hand_on(self, connection: Any, server_name: str | None, first: object) -> None:

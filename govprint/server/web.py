@@ -2,16 +2,15 @@
 
 import asyncio
 import socket
-import ssl
-from typing import Any
 
 import uvicorn
 from django.conf import settings
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from govprint.addresses import port_of
+from govprint.server.accepting import Doorway
 from govprint.server.application import Application
 from govprint.server.listeners import listen
+from govprint.server.protocol import Protocol
 from govprint.server.tls import LiveContext
 
 DRAIN_SECONDS = 5
@@ -32,16 +31,6 @@ def mtls_listen_address() -> str:
     return settings.MTLS_LISTEN or f"{host}:{port_of(settings.MTLS_URL)}"
 
 
-class CertificateProtocol(HttpToolsProtocol):
-    """Passes the client's certificate to the application, which uvicorn does not."""
-
-    def on_message_begin(self) -> None:
-        super().on_message_begin()
-        if presented := self.transport.get_extra_info("ssl_object").getpeercert(binary_form=True):
-            chain: Any = [ssl.DER_cert_to_PEM_cert(presented)]
-            self.scope["extensions"] = {"tls": {"client_cert_chain": chain}}
-
-
 class WebServer(uvicorn.Server):
     def __init__(self) -> None:
         self._application = Application()
@@ -52,7 +41,6 @@ class WebServer(uvicorn.Server):
         super().__init__(
             uvicorn.Config(
                 self._application,
-                ssl_context_factory=lambda config, default: self._tls.first,
                 loop="uvloop",
                 http="httptools",
                 ws="none",
@@ -72,24 +60,23 @@ class WebServer(uvicorn.Server):
             self._mutual_tls.refresh()
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        loop = asyncio.get_running_loop()
         await asyncio.to_thread(self.refresh_certificates)
-        await super().startup(self._sockets)
-        for listener in self._mutual_sockets:
-            self.servers.append(
-                await loop.create_server(
-                    lambda: CertificateProtocol(self.config, self.server_state, {}),
-                    sock=listener,
-                    ssl=self._mutual_tls.first,
-                )
-            )
-        self._refreshing = asyncio.create_task(self._keep_certificates_fresh())
+        await super().startup([])
+        doorway = Doorway(lambda: Protocol(self.config, self.server_state, {}))
+        work = [
+            *(doorway.serve(listener, self._tls.first) for listener in self._sockets),
+            *(doorway.serve(listener, self._mutual_tls.first) for listener in self._mutual_sockets),
+            self._keep_certificates_fresh(),
+        ]
+        self._tasks = [asyncio.create_task(each) for each in work]
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._refreshing.cancel()
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.wait(self._tasks)
         self._application.ipp.waiters.close()
         dropping = asyncio.create_task(self._drop_finished_connections())
-        await super().shutdown(self._sockets)
+        await super().shutdown(self._sockets + self._mutual_sockets)
         dropping.cancel()
 
     async def _keep_certificates_fresh(self) -> None:

@@ -89,7 +89,16 @@ def _job_status(job: Job, queue_uri: str) -> Plain:
         "job-printer-up-time": up_time(timezone.now()),
         **times("creation", job.created_at),
         **times("processing", job.processing_at),
-        **times("completed", job.completed_at),
+        **times("completed", job.created_at if job.stage == Stage.SAVED else job.completed_at),
+        "job-storage": _storage(job) if job.saved_until else None,
+    }
+
+
+def _storage(job: Job) -> Plain:
+    return {
+        "job-storage-access": job.audience,
+        "job-storage-disposition": "store-only" if job.save_only else "print-and-store",
+        "job-storage-group": clean_text(job.saved_group.name) if job.saved_group else None,
     }
 
 

@@ -15,10 +15,13 @@ from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.ipp.values import UNKNOWN, Range
 from govprint.jobs import subscriptions
 from govprint.jobs.intake import UNKNOWN_FORMAT
+from govprint.policy.permitted import Policy
 from govprint.printers.models import Queue
 from govprint.printers.problems import problem_in
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES
-from ipp_endpoint.callers import PROXIES
+from ipp_endpoint.binding import APPLICATION
+from ipp_endpoint.callers import PROXIES, Role
+from ipp_endpoint.describing.keeping import keeping_description
 from ipp_endpoint.describing.selection import Plain, select, up_time
 from ipp_endpoint.describing.template import (
     FIXED_CHOICES,
@@ -27,6 +30,7 @@ from ipp_endpoint.describing.template import (
     raster_description,
 )
 from ipp_endpoint.inflating import COMPRESSIONS
+from ipp_endpoint.keeping import KEEPING_ATTRIBUTES
 from ipp_endpoint.registry import operations_at
 from ipp_endpoint.targets import Target
 
@@ -38,20 +42,23 @@ WHICH_JOBS = {
     "all": UNFINISHED + FINISHED,
     **{state: [state] for state in (*UNFINISHED, "canceled", "aborted")},
 }
+SAVED_JOBS = ("saved", "stored-owner", "stored-group", "stored-public")
 
 
 def document_formats() -> list[str]:
     return [*(each.media_type for each in accepted_formats()), UNKNOWN_FORMAT]
 
 
-def printer_group(target: Target, requested: Collection[str]) -> Group:
-    queue, offered = target.queue, target.queue.capabilities
+def printer_group(target: Target, requested: Collection[str], policy: Policy) -> Group:
+    queue, offered = target.queue, policy.narrow(target.queue.capabilities)
     sections = {
         "printer-description": {
-            **_identity(queue),
+            **_identity(queue, offered.color),
             **_addresses(target),
             **_protocol(target),
-            **_for_proxies(target),
+            **_for_callers(target),
+            **_for_policy(queue),
+            **keeping_description(),
             **_state(queue),
             **media_description(offered),
             **raster_description(offered),
@@ -62,8 +69,8 @@ def printer_group(target: Target, requested: Collection[str]) -> Group:
     return select(GroupTag.PRINTER, requested, sections)
 
 
-def _identity(queue: Queue) -> Plain:
-    printer, color = queue.printer, queue.capabilities.color
+def _identity(queue: Queue, color: bool) -> Plain:
+    printer = queue.printer
     return {
         "printer-name": printer.slug if printer else queue.path.rpartition("/")[2],
         "printer-info": clean_text(printer.name if printer else settings.SERVICE_NAME, 127),
@@ -90,6 +97,8 @@ def _addresses(target: Target) -> Plain:
     ways = (
         [(target.uri, "none")] if target.queue_url else [(queue.uri, "basic"), (queue.uri, "oauth")]
     )
+    if Role.STRANGER in target.roles:
+        ways.append((queue.uri, "none"))
     if is_infrastructure and settings.MTLS_URL:
         ways.append((ipps_uri(mtls_url(queue.path)), "certificate"))
     attributes: Plain = {
@@ -110,7 +119,6 @@ def _protocol(target: Target) -> Plain:
     can_identify = target.queue.printer is not None
     return {
         "ipp-versions-supported": ["1.0", "1.1", "2.0"],
-        "ipp-features-supported": "document-object",
         "operations-supported": operations_at(target),
         "charset-configured": "utf-8",
         "charset-supported": ["utf-8", "us-ascii"],
@@ -123,7 +131,12 @@ def _protocol(target: Target) -> Plain:
         "document-password-supported": MAX_TEXT_OCTETS,
         "pdl-override-supported": "attempted",
         "printer-get-attributes-supported": "document-format",
-        "job-creation-attributes-supported": [*TICKET_ATTRIBUTES, *FIXED_CHOICES, "job-hold-until"],
+        "job-creation-attributes-supported": [
+            *TICKET_ATTRIBUTES,
+            *FIXED_CHOICES,
+            "job-hold-until",
+            *KEEPING_ATTRIBUTES,
+        ],
         "document-creation-attributes-supported": [*TICKET_ATTRIBUTES, "document-name"],
         "job-ids-supported": True,
         "job-k-octets-supported": Range(0, min(settings.MAX_DOCUMENT_BYTES // 1024, 2**31 - 1)),
@@ -132,21 +145,34 @@ def _protocol(target: Target) -> Plain:
         "multiple-operation-time-out-action": "abort-job",
         "identify-actions-default": "display" if can_identify else None,
         "identify-actions-supported": "display" if can_identify else None,
-        "which-jobs-supported": list(WHICH_JOBS),
         "ippget-event-life": int(subscriptions.EVENT_LIFE.total_seconds()),
     }
 
 
-def _for_proxies(target: Target) -> Plain:
-    if not target.roles & PROXIES:
-        return {}
-    own_devices = target.queue.output_devices.filter(
-        partner=None
-    )  # Partners' are their own affair.
+def _for_callers(target: Target) -> Plain:
+    features, which, devices = ["document-object", "job-release"], list(WHICH_JOBS), []
+    if Role.PERSON in target.roles:
+        features += ["job-save", "job-storage", "print-policy"]
+        which += SAVED_JOBS
+    if target.roles & PROXIES:
+        features.append("infrastructure-printer")
+        which.append("fetchable")
+        # Partners' devices are their own affair.
+        devices = [device.uuid for device in target.queue.output_devices.filter(partner=None)]
     return {
-        "ipp-features-supported": ["document-object", "infrastructure-printer"],
-        "which-jobs-supported": [*WHICH_JOBS, "fetchable"],
-        "output-device-uuid-supported": list(own_devices.values_list("uuid", flat=True)),
+        "ipp-features-supported": features,
+        "which-jobs-supported": which,
+        "output-device-uuid-supported": devices,
+    }
+
+
+def _for_policy(queue: Queue) -> Plain:
+    service = queue.policy_services.first()
+    return {
+        "document-format-details-supported": APPLICATION,
+        "job-authorization-uri-supported": service is not None,
+        "print-policy-service": service and service.uri,
+        "printer-mandatory-job-attributes": service and "job-authorization-uri",
     }
 
 

@@ -33,7 +33,9 @@ def job_template(offered: Capabilities) -> Plain:
     default = default_ticket(offered)
     template: Plain = {
         "copies-default": default.copies,
-        "copies-supported": Range(1, settings.MAX_COPIES),
+        "copies-supported": Range(
+            1, min(offered.max_copies or settings.MAX_COPIES, settings.MAX_COPIES)
+        ),
         "finishings-default": Finishing.NONE,
         "finishings-supported": [Finishing.NONE, *map(Finishing.from_keyword, offered.finishings)],
         "job-hold-until-default": HOLDS[0],

@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 
 from govprint.ipp.codes import Operation, Status
 from govprint.ipp.errors import IppError
-from govprint.ipp.message import Attributes
+from govprint.ipp.message import Attributes, Group
+from govprint.ipp.text import clean_text
 from govprint.jobs import queue_control
 from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Job, Stage
@@ -15,14 +16,19 @@ from govprint.refusals import Refusal
 from ipp_endpoint.callers import FETCHERS, OWNERS, SENDERS, Role
 from ipp_endpoint.calls import MAX_LISTED, Call, Reply, Unsupported, unsupported_value
 from ipp_endpoint.describing.job import RECEIPT, job_group
-from ipp_endpoint.describing.queue import WHICH_JOBS
+from ipp_endpoint.describing.queue import SAVED_JOBS, WHICH_JOBS
 from ipp_endpoint.describing.template import HOLDS
-from ipp_endpoint.lookups import named_job, visible_jobs
+from ipp_endpoint.lookups import named_job, saved_jobs, visible_jobs
 from ipp_endpoint.registry import handles
 
 # Windows follows what it sent. The URL may have leaked, so it learns nothing else.
 _FOR_A_QUEUE_URL = {*RECEIPT, "job-impressions-completed", "job-media-sheets-completed"} - {
     "job-state-message"
+}
+_OF_ANOTHERS_SAVED_JOB = {
+    *("job-id", "job-uri", "job-printer-uri", "job-name", "job-originating-user-name"),
+    *("job-state", "job-state-reasons", "job-pages", "job-storage"),
+    *("time-at-creation", "date-time-at-creation", "job-printer-up-time"),
 }
 
 
@@ -32,12 +38,13 @@ def get_jobs(call: Call) -> Reply:
         _chosen_jobs(call).prefetch_related("documents"),
         _requested(call, "job-id", "job-uri"),
     )
-    return Reply([job_group(job, call.uri, requested) for job in jobs[call.window]])
+    return Reply([_described(call, job, requested) for job in jobs[call.window]])
 
 
 @handles(Operation.GET_JOB_ATTRIBUTES, SENDERS | FETCHERS)
 def get_job_attributes(call: Call) -> Reply:
-    return Reply([job_group(named_job(call), call.uri, _requested(call))])
+    job = saved_jobs(call).filter(pk=call.job_id).first() or named_job(call)
+    return Reply([_described(call, job, _requested(call))])
 
 
 @handles(Operation.CANCEL_JOB, SENDERS | Role.OPERATOR)
@@ -58,7 +65,11 @@ def cancel_job(call: Call) -> Reply:
 @transaction.atomic
 def cancel_my_jobs(call: Call) -> Reply:
     """With job-ids, all of them or none (PWG 5100.7)."""
-    jobs = visible_jobs(call).filter(completed_at=None, cancel_requested=False)
+    jobs = (
+        visible_jobs(call)
+        .filter(completed_at=None, cancel_requested=False)
+        .exclude(stage=Stage.SAVED)
+    )
     if job_ids := call.attributes.integers("job-ids"):
         jobs = jobs.filter(pk__in=job_ids[:MAX_LISTED])
         if others := sorted(set(job_ids) - {job.pk for job in jobs}):
@@ -86,6 +97,15 @@ def release_job(call: Call) -> Reply:
     return Reply(message="" if call.queue.printer else still_held)
 
 
+def _described(call: Call, job: Job, requested: set[str]) -> Group:
+    group = job_group(job, call.uri, requested)
+    if Role.PERSON in call.caller.roles and job.owner_id != call.person.pk:
+        group.attributes = Attributes(
+            item for item in group.attributes.items() if item[0] in _OF_ANOTHERS_SAVED_JOB
+        )
+    return group
+
+
 def _requested(call: Call, *default: str) -> set[str]:
     return _FOR_A_QUEUE_URL if call.caller.queue_url else call.requested(*default)
 
@@ -99,7 +119,20 @@ def _chosen_jobs(call: Call) -> QuerySet[Job]:
     reasons = [reason.replace(" ", "-") for reason in attributes.strings("job-state-reasons")]
     if which == "fetchable" or "job-fetchable" in reasons:
         return jobs.filter(stage=Stage.FETCHABLE).order_by("pk")
+    if which in SAVED_JOBS:
+        return _saved(call, which).order_by("name", "pk")
     if which not in WHICH_JOBS:
         raise unsupported_value(attributes, "which-jobs", "is not in which-jobs-supported")
     order = "-completed_at" if which == "completed" else "pk"
     return jobs.filter(state__in=WHICH_JOBS[which]).order_by(order)
+
+
+def _saved(call: Call, which: str) -> QuerySet[Job]:
+    jobs = saved_jobs(call)
+    if call.attributes.boolean("my-jobs"):
+        jobs = jobs.filter(owner=call.caller.person)
+    if group := call.attributes.string("job-storage-group"):
+        jobs = jobs.filter(saved_group__name=clean_text(group))
+    if which == "stored-owner":
+        return jobs.filter(owner=call.caller.person)
+    return jobs if which == "saved" else jobs.filter(audience=which.removeprefix("stored-"))

@@ -1,9 +1,13 @@
 """Operations on a queue itself."""
 
 from govprint.ipp.codes import Operation, Status
-from govprint.ipp.message import Attributes
+from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text
 from govprint.jobs import queue_control
+from govprint.policy import authorizations, options_tokens
+from govprint.policy.effective import policy_for
+from govprint.policy.permitted import Policy
+from ipp_endpoint.binding import application_of
 from ipp_endpoint.callers import SUBSCRIBERS, Role
 from ipp_endpoint.calls import Call, Reply, unsupported_value
 from ipp_endpoint.describing.queue import document_formats, printer_group
@@ -12,15 +16,33 @@ from ipp_endpoint.registry import handles
 
 @handles(Operation.GET_PRINTER_ATTRIBUTES, Role.ANYONE)
 def get_printer_attributes(call: Call) -> Reply:
-    if call.attributes.string("document-format") not in (None, *document_formats()):
-        advice, status = "is not in document-format-supported", Status.DOCUMENT_FORMAT_NOT_SUPPORTED
-        raise unsupported_value(call.attributes, "document-format", advice, status)
-    return Reply([printer_group(call.target, call.requested())])
+    key = call.target.queue_url
+    return Reply([_described(call, policy_for(key.person if key else None, [call.queue]))])
+
+
+@handles(Operation.GET_USER_PRINTER_ATTRIBUTES, Role.PERSON)
+def get_user_printer_attributes(call: Call) -> Reply:
+    """Any queue can be another's policy service, unless it names one of its own."""
+    person, queue = call.person, call.queue
+    policy = policy_for(person, [queue], application_of(call))
+    policy.check_printing()
+    group, service = _described(call, policy), queue.policy_services.first()
+    groups = [clean_text(name) for name in person.groups.values_list("name", flat=True)]
+    personal = {
+        "user-options-token": options_tokens.issue(person, queue),
+        "print-policy-service": service and service.uri,
+        "job-authorization-uri": None
+        if service
+        else authorizations.issue(person, queue.uri, policy),
+        "job-storage-group-supported": groups,
+    }
+    group.attributes.update(Attributes.of(personal))
+    return Reply([group])
 
 
 @handles(Operation.GET_PRINTER_SUPPORTED_VALUES, SUBSCRIBERS | Role.OPERATOR)
 def get_printer_supported_values(call: Call) -> Reply:
-    group = printer_group(call.target, call.requested())
+    group = printer_group(call.target, call.requested(), Policy())
     supported = (item for item in group.attributes.items() if item[0].endswith("-supported"))
     group.attributes = Attributes(supported)
     return Reply([group])
@@ -57,3 +79,10 @@ def disable_printer(call: Call) -> Reply:
 def enable_printer(call: Call) -> Reply:
     queue_control.set_accepting(call.queue, True)
     return Reply()
+
+
+def _described(call: Call, policy: Policy) -> Group:
+    if call.attributes.string("document-format") not in (None, *document_formats()):
+        advice, status = "is not in document-format-supported", Status.DOCUMENT_FORMAT_NOT_SUPPORTED
+        raise unsupported_value(call.attributes, "document-format", advice, status)
+    return printer_group(call.target, call.requested(), policy)

@@ -1,27 +1,35 @@
 """Operations that bring jobs and documents in."""
 
+from collections.abc import Callable
+
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
 from govprint.home.joining import join_when_checked
 from govprint.ipp.codes import GroupTag, Operation, Status
-from govprint.ipp.message import Attributes
-from govprint.jobs import intake, states
+from govprint.ipp.errors import IppError
+from govprint.jobs import intake, saving, states
 from govprint.jobs.models import Job
 from govprint.jobs.store import NewFile
 from govprint.jobs.tasks.arriving import LONGEST_UPLOAD, abandon_open_job
-from ipp_endpoint.callers import SENDERS
+from govprint.releases.reprints import copy_of, passes_for
+from ipp_endpoint.binding import bind
+from ipp_endpoint.callers import OWNERS, SENDERS, Role
 from ipp_endpoint.calls import Call, Reply, required
 from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
 from ipp_endpoint.job_requests import (
     JobRequest,
+    TicketRequest,
+    asks_to_hold,
     read_document_request,
     read_document_ticket,
     read_job_request,
+    read_template,
     release_to_join,
 )
-from ipp_endpoint.lookups import named_job
+from ipp_endpoint.keeping import presented_credentials, refuse_keeping
+from ipp_endpoint.lookups import named_job, saved_jobs
 from ipp_endpoint.registry import Receiver, handles
 from ipp_endpoint.subscribing import subscribe
 
@@ -29,13 +37,14 @@ from ipp_endpoint.subscribing import subscribe
 @handles(Operation.PRINT_JOB, SENDERS)
 def print_job(call: Call) -> Receiver:
     document, asked = read_document_request(call), read_job_request(call)
+    job_for = _opener(call, asked)
 
     @transaction.atomic
     def receive(file: NewFile) -> Reply:
-        job = _open(call, asked)
+        job = job_for()
         intake.add_document(job, file, document.name, document.format, document.password)
         intake.close_job(job)
-        return _receipt(call, job, asked.ignored)
+        return _receipt(call, job, asked.template)
 
     return Receiver(receive, document.compression)
 
@@ -43,16 +52,17 @@ def print_job(call: Call) -> Receiver:
 @handles(Operation.VALIDATE_JOB, SENDERS)
 def validate_job(call: Call) -> Reply:
     read_document_request(call)
-    return Reply(unsupported=read_job_request(call).ignored)
+    return read_job_request(call).template.reply()
 
 
 @handles(Operation.CREATE_JOB, SENDERS)
 def create_job(call: Call) -> Reply:
     asked = read_job_request(call)
+    job_for = _opener(call, asked)
     with transaction.atomic():
-        job = _open(call, asked)
+        job = job_for()
         _await_document(job)
-        return _receipt(call, job, asked.ignored)
+        return _receipt(call, job, asked.template)
 
 
 @handles(Operation.SEND_DOCUMENT, SENDERS)
@@ -60,7 +70,7 @@ def send_document(call: Call) -> Receiver:
     is_last = required("last-document", call.attributes.boolean("last-document"))
     job, document = named_job(call), read_document_request(call)
     intake.check_open(job)
-    ticket, ignored = read_document_ticket(call, job)
+    asked = read_document_ticket(call, job)
     joining = release_to_join(call, job.owner)
     abandon_open_job.schedule(job.pk, at=timezone.now() + LONGEST_UPLOAD)
 
@@ -72,15 +82,21 @@ def send_document(call: Call) -> Receiver:
                 job, file, document.name, document.format, document.password
             )
             groups.append(document_group(added, call.uri, DOCUMENT_RECEIPT))
-        if ticket != job.ticket:
-            states.amend(job, "job-config-changed", ticket_json=ticket.to_json())
+        if (asked.ticket, asked.binding.application) != (job.ticket, job.application):
+            states.amend(
+                job,
+                "job-config-changed",
+                ticket_json=asked.ticket.to_json(),
+                application=asked.binding.application,
+                changes=job.changes + asked.changes,
+            )
         if joining:
             join_when_checked(job, joining)
         if is_last:
             _close(job)
         else:
             _await_document(job)
-        return Reply([job_group(job, call.uri, RECEIPT), *groups], unsupported=ignored)
+        return asked.reply(job_group(job, call.uri, RECEIPT), *groups)
 
     return Receiver(receive, document.compression)
 
@@ -89,29 +105,57 @@ def send_document(call: Call) -> Receiver:
 def validate_document(call: Call) -> Reply:
     read_document_request(call)
     job = named_job(call) if "job-id" in call.attributes else None
-    return Reply(unsupported=read_document_ticket(call, job)[1])
+    return read_document_ticket(call, job).reply()
 
 
 @handles(Operation.CLOSE_JOB, SENDERS)
 def close_job(call: Call) -> Reply:
+    refuse_keeping(call)
     job = named_job(call)
     _close(job)
     return Reply([job_group(job, call.uri, RECEIPT)])
 
 
-def _open(call: Call, asked: JobRequest) -> Job:
-    job = intake.open_job(
-        call.queue,
-        asked.owner,
-        asked.name,
-        asked.ticket,
-        hold_requested=asked.hold,
-        queue_url=call.caller.queue_url,
-        print_server=call.caller.print_server,
-    )
-    if asked.joining:
-        join_when_checked(job, asked.joining)
-    return job
+@handles(Operation.RESUBMIT_JOB, Role.PERSON)
+def resubmit_job(call: Call) -> Reply:
+    """Prints a saved job again, as a new job of the caller's."""
+    intake.check_accepting(call.queue)
+    saved = saved_jobs(call).filter(pk=call.job_id).first()
+    if saved is None:
+        raise IppError(Status.NOT_POSSIBLE, f"{named_job(call)} is not a saved job.")
+    refuse_keeping(call, ["job-storage"])
+    passes = passes_for(call.person, {saved.pk: presented_credentials(call)})
+    asked = read_template(call, bind(call, call.person, saved.application), saved.ticket)
+    hold = asks_to_hold(call) or call.everything.string("job-release-action") == "owner-authorized"
+    with transaction.atomic():
+        fields = {**asked.job_fields, "hold_requested": hold}
+        job = copy_of(saved, passes, call.person, call.queue, asked.ticket, **fields)
+        return _receipt(call, job, asked)
+
+
+def _opener(call: Call, asked: JobRequest) -> Callable[[], Job]:
+    """Hashing secrets is slow, so it is done now and not in the transaction."""
+    kept = saving.job_fields(asked.keeping.saving, asked.keeping.credentials)
+
+    def open_job() -> Job:
+        job = intake.open_job(
+            call.queue,
+            asked.owner,
+            asked.name,
+            asked.template.ticket,
+            hold_requested=asked.hold,
+            queue_url=call.caller.queue_url,
+            print_server=call.caller.print_server,
+            stranger=call.caller.stranger,
+            application=asked.template.binding.application,
+            **asked.template.job_fields,
+            **kept,
+        )
+        if asked.joining:
+            join_when_checked(job, asked.joining)
+        return job
+
+    return open_job
 
 
 def _await_document(job: Job) -> None:
@@ -124,10 +168,10 @@ def _close(job: Job) -> None:
     abandon_open_job.cancel(job.pk)
 
 
-def _receipt(call: Call, job: Job, ignored: Attributes) -> Reply:
+def _receipt(call: Call, job: Job, asked: TicketRequest) -> Reply:
     """With the subscriptions that were asked for along with the job (RFC 3995 section 11.1.3)."""
-    answers = [] if call.caller.queue_url else subscribe(call, job, from_its_start=True)
+    answers = subscribe(call, job, from_its_start=True) if call.caller.roles & OWNERS else []
     made = sum("notify-subscription-id" in answer.attributes for answer in answers)
     all_made = made == len(call.request.every(GroupTag.SUBSCRIPTION))
     status = Status.OK if all_made else Status.OK_IGNORED_SUBSCRIPTIONS
-    return Reply([job_group(job, call.uri, RECEIPT), *answers], status, unsupported=ignored)
+    return asked.reply(job_group(job, call.uri, RECEIPT), *answers, status=status)

@@ -8,6 +8,8 @@ from portal.api.access import person_of
 
 
 class ChargeSerializer(serializers.ModelSerializer[Charge]):
+    job = serializers.IntegerField(source="job_id")
+
     class Meta:
         model = Charge
         fields = (

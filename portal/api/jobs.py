@@ -1,86 +1,135 @@
-from dataclasses import asdict
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import QueryDict
+from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.exceptions import ValidationError
+from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from govprint.jobs import checking
+from govprint.documents.fitting import Capabilities
+from govprint.jobs import checking, options, previews
+from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Job
+from govprint.jobs.protection import PASSWORD, PIN
+from govprint.jobs.saving import Saving
+from govprint.people.models import Person
+from govprint.printers.ticket_attributes import default_ticket
 from portal.api.access import person_of
-from portal.forms import UploadForm
-from portal.uploads import submit_upload
+from portal.api.fields import (
+    ID_PATTERN,
+    ShownTicketSerializer,
+    Strict,
+    TicketSerializer,
+    secret,
+    strings,
+    validated,
+)
+from portal.uploads import submit_upload, upload_policy
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
-    state_reasons = serializers.ListField(child=serializers.CharField())
-    changes = serializers.ListField(child=serializers.CharField())
-    ticket = serializers.SerializerMethodField()
+    state_reasons = strings()
+    changes = strings()
+    ticket = ShownTicketSerializer()
+    protected = serializers.SerializerMethodField()
+    expires_at = serializers.DateTimeField()
 
     class Meta:
         model = Job
         fields = (
             *("id", "name", "state", "state_reasons", "state_message", "ticket", "changes"),
-            *("pages", "color_pages", "impressions", "sheets", "created_at", "completed_at"),
+            *("pages", "color_pages", "impressions", "sheets", "protected"),
+            *("created_at", "expires_at", "completed_at"),
         )
 
-    def get_ticket(self, job: Job) -> dict[str, Any]:
-        return asdict(job.ticket)
+    def get_protected(self, job: Job) -> bool:
+        return job.protection_id is not None
 
 
-class PasswordSerializer(serializers.Serializer[Any]):
-    document_password = serializers.CharField(max_length=1023, trim_whitespace=False)
+class FileSerializer(TicketSerializer):
+    file = serializers.FileField()
+    name = serializers.CharField(max_length=255, required=False)
+    document_password = secret(required=False)
+    pin = secret(required=False)
+
+    def submit(self, person: Person, saving: Saving | None = None) -> Job:
+        given, offered = self.validated_data, upload_policy(person).narrow(Capabilities())
+        return submit_upload(
+            person,
+            given["file"],
+            self.ticket(replace(default_ticket(offered), print_color_mode="auto")),
+            name=given.get("name", ""),
+            document_password=given.get("document_password", ""),
+            saving=saving,
+            secrets={kind: given.get(kind, "") for kind in (PASSWORD, PIN)},
+        )
+
+
+class DocumentPasswordSerializer(Strict):
+    document_password = secret()
 
 
 class JobViewSet(ReadOnlyModelViewSet[Job]):
+    """The jobs that the person has submitted."""
+
     queryset = Job.objects.none()
     serializer_class = JobSerializer
-    lookup_value_regex = "[0-9]{1,10}"
+    lookup_value_regex = ID_PATTERN
 
     def get_queryset(self) -> QuerySet[Job]:
         return Job.objects.submitted_by(person_of(self.request))
 
-    @extend_schema(request=OpenApiTypes.OBJECT, responses={201: JobSerializer})
+    @extend_schema(request={"multipart/form-data": FileSerializer}, responses={201: JobSerializer})
     def create(self, request: Request) -> Response:
         """Upload a document to the pull queue."""
-        fields = _with_underscores(request.POST)
-        form = UploadForm(fields, request.FILES)
-        if unknown := sorted(fields.keys() - {*form.fields, "name", "document_password"}):
-            raise ValidationError({unknown[0]: "There is no such field."})
-        if not form.is_valid():
-            raise ValidationError(
-                {name: list(map(str, said)) for name, said in form.errors.items()}
-            )
-        upload, name = form.cleaned_data["file"], fields.get("name", "")
-        job = submit_upload(
-            person_of(request), upload, form.ticket(), name, fields.get("document_password", "")
-        )
+        job = validated(FileSerializer, request).submit(person_of(request))
         return Response(JobSerializer(job).data, HTTPStatus.CREATED)
 
-    @extend_schema(request=PasswordSerializer)
+    @extend_schema(request=TicketSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Change the ticket of a waiting job."""
+        job = self.get_object()
+        options.change_ticket(job, validated(TicketSerializer, request).ticket(job.ticket))
+        return Response(JobSerializer(job).data)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Delete a waiting job, or cancel one that has been released."""
+        cancel(self.get_object())
+        return Response(status=HTTPStatus.NO_CONTENT)
+
+    @extend_schema(request=DocumentPasswordSerializer)
     @action(detail=True, methods=["post"])
     def unlock(self, request: Request, pk: str) -> Response:
         """Give the password of a job that is held with document-password-error."""
-        job, given = self.get_object(), PasswordSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
+        job, given = self.get_object(), validated(DocumentPasswordSerializer, request)
         checking.unlock(job, given.validated_data["document_password"])
         return Response(JobSerializer(job).data)
 
+    @extend_schema(responses={(200, previews.MEDIA_TYPE): OpenApiTypes.BINARY})
+    @action(detail=True, url_path=f"pages/(?P<page>{ID_PATTERN})")
+    def page(self, request: Request, pk: str, page: str) -> HttpResponse:
+        """A picture of one page of an unprotected job, counting from 1."""
+        return self._picture(pk, int(page), "page")
 
-def _with_underscores(given: QueryDict) -> QueryDict:
-    """Ticket fields may also be spelt as IPP spells them."""
-    fields = QueryDict(mutable=True)
-    for name, values in given.lists():
-        if name == "finishings":
-            listed = (part.strip() for value in values for part in value.split(","))
-            values = [part for part in dict.fromkeys(listed) if part not in ("", "none")]
-        fields.setlist(name.replace("-", "_"), values)
-    return fields
+    @extend_schema(responses={(200, previews.MEDIA_TYPE): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def thumbnail(self, request: Request, pk: str) -> HttpResponse:
+        """A small picture of its first page."""
+        return self._picture(pk, 1, "thumbnail")
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(
+            request, force=True
+        )  # Some answers are pictures.
+
+    def _picture(self, pk: str, page: int, size: str) -> HttpResponse:
+        jobs = self.get_queryset() | Job.objects.saved_for(person_of(self.request))
+        picture = previews.picture_of(get_object_or_404(jobs, pk=pk), page, size)
+        return HttpResponse(picture, previews.MEDIA_TYPE)

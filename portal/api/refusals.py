@@ -24,6 +24,20 @@ def as_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
     return response
 
 
+def describe_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    """Adds that shape to every call of the OpenAPI document."""
+    result["components"]["schemas"]["Refusal"] = {
+        "type": "object",
+        "properties": {"code": {"type": "string"}, "message": {"type": "string"}},
+        "required": ["code", "message"],
+    }
+    content = {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}
+    for path in result["paths"].values():
+        for call in path.values():
+            call["responses"]["4XX"] = {"description": "A refusal", "content": content}
+    return result
+
+
 def _sentences(detail: Any, field: str = "") -> Iterator[str]:
     if isinstance(detail, dict):
         for name, inner in detail.items():

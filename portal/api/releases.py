@@ -1,23 +1,32 @@
 from http import HTTPStatus
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from django.conf import settings
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.viewsets import ViewSet
+from rest_framework.viewsets import ReadOnlyModelViewSet, ViewSet
 
-from govprint.home import device_grant
+from govprint.home import codes, panel_sessions
+from govprint.home.models import PanelSession
 from govprint.ipp.codes import MAX_INTEGER
+from govprint.jobs.checking import wait_until_checked
+from govprint.jobs.models import Job
+from govprint.jobs.protection import Credentials
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from govprint.releases import gate
 from govprint.releases.models import Release
+from govprint.releases.reprints import passes_for
 from portal.api.access import person_of
+from portal.api.fields import ID_PATTERN, SecretsSerializer, strings, validated
 from portal.requests import address_of
 
 
-class NewReleaseSerializer(serializers.Serializer[Any]):
+class NewReleaseSerializer(SecretsSerializer):
     jobs = serializers.ListField(
         child=serializers.IntegerField(min_value=1, max_value=MAX_INTEGER), max_length=500
     )
@@ -30,34 +39,97 @@ class NewReleaseSerializer(serializers.Serializer[Any]):
         return attrs
 
 
+class ProgressSerializer(serializers.ModelSerializer[Job]):
+    job = serializers.IntegerField(source="parent_id")
+    changes = strings()
+
+    class Meta:
+        model = Job
+        fields = ("job", "state", "state_message", "changes", "impressions_completed")
+
+
 class ReleaseSerializer(serializers.ModelSerializer[Release]):
     jobs = serializers.SerializerMethodField()
     service = serializers.CharField(source="service_slug")
-    printer = serializers.CharField(source="printer_name")
+    printer = serializers.CharField(source="printer_name", allow_blank=True)
+    progress = ProgressSerializer(source="children", many=True)
 
     class Meta:
         model = Release
-        fields = ("id", "jobs", "service", "printer", "created_at")
+        fields = ("id", "jobs", "service", "printer", "progress", "created_at")
 
     def get_jobs(self, release: Release) -> list[int]:
-        return sorted(release.children.values_list("parent", flat=True))
+        return sorted(child.parent_id or 0 for child in release.children.all())
 
 
-class ReleaseViewSet(ViewSet):
+class ReleaseViewSet(ReadOnlyModelViewSet[Release]):
+    """The person's releases, and how far each job has got."""
+
+    queryset = Release.objects.none()
+    serializer_class = ReleaseSerializer
+    lookup_value_regex = ID_PATTERN
+
+    def get_queryset(self) -> QuerySet[Release]:
+        return (
+            person_of(self.request).releases.select_related("partner").prefetch_related("children")
+        )
+
     @extend_schema(request=NewReleaseSerializer, responses={201: ReleaseSerializer})
     def create(self, request: Request) -> Response:
-        """Print held jobs at a partner's printer, by its code, or at one of ours."""
-        asked = NewReleaseSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        person, given = person_of(request), asked.validated_data
+        """Print held or saved jobs at a printer, by the code on its screen or by its short name."""
+        person, given = person_of(request), validated(NewReleaseSerializer, request).validated_data
         job_ids = set(given["jobs"])
-        gate.wait_until_checked(person, job_ids)
+        wait_until_checked(person.pk, job_ids)
+        passes = passes_for(person, dict.fromkeys(job_ids, Credentials.typed(given)))
         if "printer" in given:
-            release = gate.release(person, job_ids, _printer(given["printer"]))
+            release = gate.release(person, job_ids, _printer(given["printer"]), passes=passes)
         else:
-            authorization = device_grant.enter_code(person, given["user_code"], address_of(request))
-            release = device_grant.approve(authorization, person, job_ids)
+            asking = codes.enter_code(person, given["user_code"], address_of(request))
+            release = codes.approve(asking, person, job_ids, passes)
         return Response(ReleaseSerializer(release).data, HTTPStatus.CREATED)
+
+
+class CodeSerializer(serializers.Serializer[Any]):
+    purpose = serializers.ChoiceField(PanelSession.Purpose.values)
+    department = serializers.CharField()
+    printer = serializers.CharField(allow_blank=True)
+    location = serializers.CharField(allow_blank=True)
+
+
+@extend_schema(parameters=[OpenApiParameter("user_code", str, "path")])
+class CodeViewSet(ViewSet):
+    lookup_field = "user_code"
+
+    @extend_schema(responses=CodeSerializer)
+    def retrieve(self, request: Request, user_code: str) -> Response:
+        """Which department and printer is showing a code."""
+        asking = codes.enter_code(person_of(request), user_code, address_of(request))
+        described = {
+            "purpose": getattr(asking, "purpose", PanelSession.Purpose.RELEASE),
+            "department": str(getattr(asking, "partner", settings.SERVICE_NAME)),
+            "printer": asking.printer.name,
+            "location": asking.printer.location,
+        }
+        return Response(CodeSerializer(described).data)
+
+    @extend_schema(request=None, responses={204: None})
+    @action(detail=True, methods=["post"])
+    def refuse(self, request: Request, user_code: str) -> Response:
+        """Refuse a code, which then works for nobody."""
+        person = person_of(request)
+        codes.refuse(codes.enter_code(person, user_code, address_of(request)), person)
+        return Response(status=HTTPStatus.NO_CONTENT)
+
+    @extend_schema(request=None, responses={204: None})
+    @action(detail=True, methods=["post"], url_path="sign-in")
+    def sign_in(self, request: Request, user_code: str) -> Response:
+        """Let one of our panels, whose code is for saved-jobs, print one of them as this person."""
+        person = person_of(request)
+        asking = codes.enter_code(person, user_code, address_of(request))
+        if not isinstance(asking, PanelSession) or asking.purpose != asking.Purpose.SAVED_JOBS:
+            raise Refusal("wrong_purpose", "That code is for a release.", HTTPStatus.CONFLICT)
+        panel_sessions.sign_in(asking, person)
+        return Response(status=HTTPStatus.NO_CONTENT)
 
 
 def _printer(slug: str) -> Printer:

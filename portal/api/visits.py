@@ -28,7 +28,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
         model = Visit
         fields = (
             *("id", "home", "state", "message"),
-            *("user_code", "verification_uri", "verification_uri_complete"),
+            *("user_code", "verification_uri", "verification_uri_complete", "expires_at"),
         )
 
 

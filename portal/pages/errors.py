@@ -2,6 +2,7 @@ from http import HTTPStatus
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 
 def problem(request: HttpRequest, heading: str, advice: str, status: int) -> HttpResponse:
@@ -13,10 +14,10 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/"):
         refusal = {"code": "not_found", "message": "There is no such route."}
         return JsonResponse(refusal, status=HTTPStatus.NOT_FOUND)
-    advice = "Check the address. If you followed a link, the page may be someone else's."
-    return problem(request, "Page not found", advice, HTTPStatus.NOT_FOUND)
+    advice = _("Check the address. If you followed a link, the page may be someone else's.")
+    return problem(request, _("Page not found"), advice, HTTPStatus.NOT_FOUND)
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    advice = "Nothing was changed. Go back, reload the page and try again, with cookies allowed."
-    return problem(request, "That page was out of date", advice, HTTPStatus.FORBIDDEN)
+    advice = _("Nothing was changed. Go back, reload the page and try again, with cookies allowed.")
+    return problem(request, _("That page was out of date"), advice, HTTPStatus.FORBIDDEN)

@@ -1,41 +1,43 @@
-"""A person's documents: waiting, uploading, and finished."""
-
-from contextlib import suppress
+"""A person's documents: waiting, one by one, and finished."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_safe
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
 
-from govprint.accounting.quota import balance_of
-from govprint.jobs import checking
+from govprint.accounting.quota import balances_of
+from govprint.jobs import options, previews
 from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
-from govprint.releases.gate import wait_until_checked
-from portal.forms import PasswordForm, UploadForm
-from portal.requests import signed_in
-from portal.uploads import submit_upload
+from portal.forms.tickets import TicketForm
+from portal.requests import next_page, posted, signed_in
 
 RECENT = 3
 PAGE_SIZE = 25
+MOST_LISTED = 50
 
 
 @require_safe
 @signed_in
 def waiting(request: HttpRequest, person: Person) -> HttpResponse:
-    unfinished = Job.objects.submitted_by(person).filter(completed_at=None).order_by("-pk")
-    held = [job for job in unfinished if job.stage == Stage.HELD]
+    unfinished = Job.objects.submitted_by(person).filter(completed_at=None)
+    newest = list(unfinished.exclude(stage=Stage.SAVED).order_by("-pk")[: MOST_LISTED + 1])
+    last_used = person.releases.exclude(printer=None).order_by("-pk").values_list("printer")
     context = {
-        "held": held,
-        "under_way": [job for job in unfinished if job.stage != Stage.HELD],
+        "held": [job for job in newest[:MOST_LISTED] if job.stage == Stage.HELD],
+        "under_way": [job for job in newest[:MOST_LISTED] if job.stage != Stage.HELD],
+        "has_more": len(newest) > MOST_LISTED,
         "recent": _finished(person)[:RECENT],
-        "printers": Printer.objects.filter(is_active=True),
-        "balance": balance_of(person),
+        "printers": Printer.objects.filter(is_active=True).only("name", "slug", "location"),
+        "last_used": (last_used.first() or [None])[0],
+        "balances": balances_of(person),
     }
     return render(request, "portal/jobs.html", context)
 
@@ -44,64 +46,62 @@ def waiting(request: HttpRequest, person: Person) -> HttpResponse:
 @signed_in
 def history(request: HttpRequest, person: Person) -> HttpResponse:
     page = Paginator(_finished(person), PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "portal/history.html", {"page": page, "balance": balance_of(person)})
+    return render(request, "portal/history.html", {"page": page, "balances": balances_of(person)})
 
 
 @signed_in
 def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
     job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
-    if request.method != "POST":
-        return render(request, "portal/job.html", {"job": job})
-    try:
-        cancel(job)
-    except Refusal as refusal:
-        messages.warning(request, refusal.message)
-    else:
-        outcome = "was deleted" if job.has_ended else "is being cancelled"
-        messages.success(request, f"“{job.name}” {outcome}.")
-    return redirect("jobs")
-
-
-@signed_in
-def unlock(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
-    job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
-    if job.stage != Stage.LOCKED:
-        return redirect("jobs")
-    form = PasswordForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        with suppress(Refusal):  # A second tap finds it already being checked.
-            checking.unlock(job, form.cleaned_data["password"])
-        if not _turns_out_locked(job, person):
-            return redirect("jobs")
-        form.add_error("password", "That password did not open the document. Try again.")
-    return render(request, "portal/unlock.html", {"job": job, "form": form})
-
-
-@signed_in
-def upload(request: HttpRequest, person: Person) -> HttpResponse:
-    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if job.stage == Stage.SAVED:
+        return redirect("saved-job", job.pk)
+    back = next_page(request, reverse("jobs"))
+    form = TicketForm(options.choices_for(job), posted(request), ticket=job.ticket)
     if form.is_valid():
         try:
-            job = submit_upload(person, form.cleaned_data["file"], form.ticket())
+            options.change_ticket(job, form.ticket())
         except Refusal as refusal:
-            form.add_error("file", refusal.message)
+            form.add_error("page_ranges" if refusal.code == "no_pages" else None, refusal.message)
         else:
-            if _turns_out_locked(job, person):
-                return redirect("unlock", job.pk)
-            if not job.has_ended:
-                messages.success(request, f"“{job.name}” was uploaded.")
-                return redirect("jobs")
-            form.add_error("file", job.state_message)
-    return render(request, "portal/upload.html", {"form": form})
+            messages.success(request, _("The options for “%s” were changed.") % job.name)
+            return redirect(back)
+    context = {"job": job, "form": form, "back": back, **preview_of(request, job)}
+    return render(request, "portal/job.html", context)
 
 
-def _turns_out_locked(job: Job, person: Person) -> bool:
-    """Most checks take a moment, so the answer can come on the next page."""
-    wait_until_checked(person, [job.pk], seconds=3)
-    job.refresh_from_db()
-    return job.stage == Stage.LOCKED
+@require_POST
+@signed_in
+def delete(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
+    try:
+        cancel(job)
+    except Refusal:
+        messages.warning(request, _("It is too late to cancel “%s”.") % job.name)
+    else:
+        outcome = _("“%s” was deleted.") if job.has_ended else _("“%s” is being cancelled.")
+        messages.success(request, outcome % job.name)
+    return redirect(next_page(request, reverse("jobs")))
+
+
+@require_safe
+@signed_in
+def picture(
+    request: HttpRequest, person: Person, job_id: int, page: int, size: str
+) -> HttpResponse:
+    job = get_object_or_404(
+        Job.objects.submitted_by(person) | Job.objects.saved_for(person), pk=job_id
+    )
+    try:
+        return HttpResponse(previews.picture_of(job, page, size), previews.MEDIA_TYPE)
+    except Refusal:
+        raise Http404 from None
+
+
+def preview_of(request: HttpRequest, job: Job) -> dict[str, object]:
+    if job.has_ended or job.protection_id or not job.pages:
+        return {}
+    return {"shown": Paginator(range(job.pages), 1).get_page(request.GET.get("page"))}
 
 
 def _finished(person: Person) -> QuerySet[Job]:
     finished = Job.objects.submitted_by(person).exclude(completed_at=None)
-    return finished.order_by("-completed_at").prefetch_related("charges")
+    return finished.order_by("-pk").prefetch_related("charges")

@@ -9,74 +9,76 @@ from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from govprint.accounting.quota import balance_of
+from govprint.accounting.quota import balances_of
 from govprint.documents.counting import Usage
 from govprint.documents.fitting import Fit
-from govprint.home import device_grant, user_codes
+from govprint.home import codes, panel_sessions, user_codes
+from govprint.home.models import PanelSession
 from govprint.ipp.text import clean_text
+from govprint.jobs.checking import wait_until_checked
 from govprint.jobs.children import Destination
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
-from govprint.policy.effective import policy_for
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from govprint.releases import gate
 from govprint.releases.models import Release
+from govprint.releases.reprints import passes_for
+from govprint.releases.terms import GuestPrintingNotAllowed, Terms
+from portal.forms.secrets import SecretsForm
 from portal.pages.errors import problem
-from portal.requests import address_of, signed_in
+from portal.pages.jobs import MOST_LISTED
+from portal.requests import address_of, posted, signed_in
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A held job, as it would print at the chosen printer."""
+    """A held job, as it would print at the chosen printer, or with why it cannot."""
 
     job: Job
-    fit: Fit
-    usage: Usage
-    ticked: bool
+    secrets: SecretsForm
+    ticked: bool = False
+    fit: Fit | None = None
+    usage: Usage | None = None
+    obstacle: str = ""
 
 
 @signed_in
 def by_code(request: HttpRequest, person: Person) -> HttpResponse:
     typed = request.GET.get("code", "")
     if not typed.strip():
-        missing = "Enter the code from the printer's screen." if "code" in request.GET else ""
+        missing = _("Enter the code from the printer’s screen.") if "code" in request.GET else ""
         return _ask_for_code(request, missing)
     try:
-        authorization = device_grant.enter_code(person, typed, address_of(request))
+        asking = codes.enter_code(person, typed, address_of(request))
         if "refuse" in request.POST:
-            device_grant.deny(authorization, person)
-            messages.success(request, f"You refused. Nothing was sent to {authorization.partner}.")
+            codes.refuse(asking, person)
+            messages.success(request, _("You refused. Nothing was sent to the printer."))
             return redirect("jobs")
-    except gate.GuestPrintingNotAllowed as refusal:
-        return problem(request, "You cannot print here", refusal.message, refusal.status)
+        if isinstance(asking, PanelSession) and asking.purpose == asking.Purpose.SAVED_JOBS:
+            return _sign_in_at_panel(request, person, asking)
+    except GuestPrintingNotAllowed as refusal:
+        return problem(request, _("You cannot print here"), refusal.message, refusal.status)
     except Refusal as refusal:
         return _ask_for_code(request, refusal.message, refusal.status)
-    return _confirm(
-        request,
-        person,
-        authorization.printer,
-        partial(device_grant.approve, authorization, person),
-        department=authorization.partner.name,
-        code=user_codes.displayed(authorization.user_code),
-    )
+    start = partial(codes.approve, asking, person)
+    return _confirm(request, person, asking.printer, start, user_codes.displayed(asking.user_code))
 
 
 @signed_in
 def at_own_printer(request: HttpRequest, person: Person) -> HttpResponse:
-    slug = clean_text(request.GET.get("printer", ""))
-    printer = get_object_or_404(Printer, slug=slug, is_active=True)
-    start = partial(gate.release, person, destination=printer)
-    return _confirm(request, person, printer, start, department=settings.SERVICE_NAME)
+    printer = get_object_or_404(Printer, slug=clean_text(request.GET.get("printer", "")))
+    return _confirm(request, person, printer, partial(gate.release, person, destination=printer))
 
 
 @require_safe
 @signed_in
 def progress(request: HttpRequest, person: Person, release_id: int) -> HttpResponse:
     release = get_object_or_404(person.releases, pk=release_id)
-    children = list(release.children.select_related("parent", "charge").order_by("pk"))
+    children = list(release.children.select_related("parent").order_by("pk"))
     context = {
         "release": release,
         "department": release.partner or settings.SERVICE_NAME,
@@ -92,42 +94,63 @@ def _ask_for_code(request: HttpRequest, error: str, status: int = HTTPStatus.OK)
     return render(request, "portal/code.html", context, status=status)
 
 
+def _sign_in_at_panel(request: HttpRequest, person: Person, session: PanelSession) -> HttpResponse:
+    if request.method == "POST":
+        panel_sessions.sign_in(session, person)
+        messages.success(request, _("Carry on at the screen of %s.") % session.printer)
+        return redirect("jobs")
+    context = {"printer": session.printer, "code": user_codes.displayed(session.user_code)}
+    return render(request, "portal/panel_sign_in.html", context)
+
+
 def _confirm(
     request: HttpRequest,
     person: Person,
     printer: Destination,
-    start: Callable[[set[int]], Release],
-    *,
-    department: str,
+    start: Callable[..., Release],
     code: str = "",
 ) -> HttpResponse:
     ticked, error, status = _ticked(request), "", int(HTTPStatus.OK)
     if request.method == "POST":
+        protected = person.jobs.filter(pk__in=ticked or ()).exclude(protection=None)
+        given = {job.pk: _secrets_form(request, job).credentials() for job in protected}
         try:
-            return redirect("progress", start(ticked or set()).pk)
+            return redirect("progress", start(ticked or (), passes=passes_for(person, given)).pk)
         except Refusal as refusal:
             error, status = refusal.message, refusal.status
     context = {
         "printer": printer,
-        "department": department,
+        "department": getattr(printer, "partner", settings.SERVICE_NAME),
         "code": code,
-        "offers": _offers(person, printer, ticked),
-        "balance": balance_of(person),
+        "offers": _offers(request, person, printer, ticked),
+        "balances": balances_of(person),
         "error": error,
     }
     return render(request, "portal/confirm.html", context, status=status)
 
 
-def _offers(person: Person, printer: Destination, ticked: set[int] | None) -> list[Offer]:
-    submitted = Job.objects.submitted_by(person).order_by("-pk")
-    gate.wait_until_checked(person, submitted.filter(stage=Stage.CHECKING).values_list(flat=True))
-    policy, offers = policy_for(person), []
-    for job in submitted.filter(stage=Stage.HELD).prefetch_related("documents"):
-        fit = gate.ticket_at(job, policy, printer)
-        offers.append(
-            Offer(job, fit, job.usage_with(fit.ticket), ticked is None or job.pk in ticked)
-        )
+def _offers(
+    request: HttpRequest, person: Person, printer: Destination, ticked: set[int] | None
+) -> list[Offer]:
+    unfinished = Job.objects.submitted_by(person).filter(completed_at=None).order_by("-pk")
+    wait_until_checked(person.pk, unfinished.values_list("pk", flat=True))
+    held = unfinished.filter(stage=Stage.HELD).select_related("protection")
+    terms, offers = Terms(person, printer), []
+    for job in held.prefetch_related("documents")[:MOST_LISTED]:
+        secrets = _secrets_form(request, job)
+        # One that needs a password must not stand between the rest and a single tap.
+        is_ticked = not job.protection_id if ticked is None else job.pk in ticked
+        try:
+            fit = terms.checked_fit(job)
+        except Refusal as refusal:
+            offers.append(Offer(job, secrets, obstacle=refusal.message))
+        else:
+            offers.append(Offer(job, secrets, is_ticked, fit, job.usage_with(fit.ticket)))
     return offers
+
+
+def _secrets_form(request: HttpRequest, job: Job) -> SecretsForm:
+    return SecretsForm(job, posted(request), prefix=f"job-{job.pk}")
 
 
 def _ticked(request: HttpRequest) -> set[int] | None:

@@ -1,35 +1,58 @@
-"""Tickets and counts, in words."""
+"""Tickets, counts and stored messages, in the reader's words."""
 
 from django import template
-from django.template.defaultfilters import pluralize
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from govprint.documents import media
-from govprint.documents.ticket import COLOR_MODES, FINISHINGS, MONOCHROME, SIDES, Ticket
+from govprint.documents.ticket import (
+    COLOR_MODES,
+    FINISHINGS,
+    MONOCHROME,
+    SIDES,
+    Ticket,
+    format_page_ranges,
+)
+from govprint.jobs.models import Job, Stage
+from portal.translating import translated
 
 register = template.Library()
-
-_OPEN_ENDED = 10**9
+register.filter(translated)
 
 
 @register.filter
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{pluralize(number)}"
+def pages(count: int) -> str:
+    return ngettext("%s page", "%s pages", count) % f"{count:,}"
+
+
+@register.filter
+def sides(count: int) -> str:
+    return ngettext("%s side", "%s sides", count) % f"{count:,}"
+
+
+@register.filter
+def sheets(count: int) -> str:
+    return ngettext("%s sheet", "%s sheets", count) % f"{count:,}"
 
 
 @register.filter
 def in_words(ticket: Ticket) -> str:
-    parts = [f"{ticket.copies} copies"] if ticket.copies > 1 else []
+    parts = [_("%s copies") % ticket.copies] if ticket.copies > 1 else []
     if ticket.page_ranges:
-        parts.append("pages " + " and ".join(_page_range(*pages) for pages in ticket.page_ranges))
-    parts += [media.LABELS[ticket.media], SIDES[ticket.sides].lower()]
+        parts.append(_("pages %s") % format_page_ranges(ticket.page_ranges))
+    parts += [media.LABELS[ticket.media], translated(SIDES[ticket.sides]).lower()]
     if ticket.number_up > 1:
-        parts.append(f"{ticket.number_up} pages a side")
+        parts.append(_("%s pages a side") % ticket.number_up)
     if ticket.print_color_mode == MONOCHROME:
-        parts.append(COLOR_MODES[MONOCHROME].lower())
-    return ", ".join(parts + [FINISHINGS[name].lower() for name in ticket.finishings])
+        parts.append(translated(COLOR_MODES[MONOCHROME]).lower())
+    return ", ".join(parts + [translated(FINISHINGS[name]).lower() for name in ticket.finishings])
 
 
-def _page_range(first: int, last: int) -> str:
-    if first == last:
-        return str(first)
-    return f"{first} onwards" if last >= _OPEN_ENDED else f"{first} to {last}"
+@register.filter
+def steps_taken(child: Job) -> int:
+    """How many of: sent, fetched, printing, done."""
+    if child.stage == Stage.COMPLETED:
+        return 4
+    if child.printer_job_id is not None or child.impressions_completed is not None:
+        return 3
+    return 2 if child.processing_at else 1

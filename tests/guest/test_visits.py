@@ -6,6 +6,7 @@ from govprint.guest.proxy import Listener
 from govprint.guest.reactions import hurry_visits
 from govprint.guest.tasks import start_visit
 from govprint.home import device_grant
+from govprint.home.codes import enter_code
 from govprint.home.models import Authorization
 from govprint.jobs.canceling import cancel
 from govprint.jobs.models import Subscription
@@ -56,7 +57,7 @@ def test_a_visit_prints_every_ticked_job_and_reports_the_ticket_used(visit, owne
 
 
 def test_a_refusal_ends_the_visit_as_denied(visit, owner, skip_ahead):
-    device_grant.deny(device_grant.enter_code(owner, visit.user_code, ""), owner)
+    device_grant.deny(enter_code(owner, visit.user_code, ""), owner)
     skip_ahead(seconds=2)
     run_work()
     assert fresh(visit).state == "denied"

@@ -5,6 +5,7 @@ import pytest
 from oauth2_provider.models import AccessToken, DeviceGrant
 
 from govprint.accounting.models import Quota
+from govprint.home import codes as home_codes
 from govprint.home import device_grant
 from govprint.partners.models import Partner
 from govprint.policy.models import Rule
@@ -46,7 +47,7 @@ def test_polls_are_pending_and_hasty_ones_are_told_to_slow_down(guest, skip_ahea
 
 def test_a_refusal_is_access_denied(guest, owner):
     codes = guest.ask_for_code()
-    device_grant.deny(device_grant.enter_code(owner, codes["user_code"], ""), owner)
+    device_grant.deny(home_codes.enter_code(owner, codes["user_code"], ""), owner)
     assert guest.poll(codes)["error"] == "access_denied"
 
 
@@ -77,7 +78,7 @@ def test_a_device_code_works_once_even_when_raced(guest, owner):
 
 def test_a_user_code_works_once_even_for_two_people_who_both_entered_it(guest, owner, colleague):
     code, theirs = guest.ask_for_code()["user_code"], hold(colleague)
-    entered = device_grant.enter_code(colleague, code, "")
+    entered = home_codes.enter_code(colleague, code, "")
     approve(owner, code, hold(owner))
     with pytest.raises(Refusal, match="already been used"):
         device_grant.approve(entered, colleague, [theirs.pk])
@@ -94,7 +95,7 @@ def test_another_partner_cannot_redeem_the_code(guest, outsider, owner):
 def test_without_the_right_the_person_is_told_why_and_the_partner_is_denied(guest, owner):
     Rule.objects.create(person=owner, guest_printing=False)
     codes = guest.ask_for_code()
-    with pytest.raises(Refusal, match="not allowed to print at other departments"):
+    with pytest.raises(Refusal, match="not allowed to print at Beta Department"):
         approve(owner, codes["user_code"], hold(owner))
     assert guest.poll(codes)["error"] == "access_denied"
 
@@ -102,7 +103,7 @@ def test_without_the_right_the_person_is_told_why_and_the_partner_is_denied(gues
 def test_over_quota_the_code_stays_good_for_fewer_jobs(guest, owner):
     Quota.objects.create(person=owner, impressions=3)
     codes, jobs = guest.ask_for_code(), [hold(owner), hold(owner)]
-    with pytest.raises(Refusal, match="4 sides, and your quota has 3 left"):
+    with pytest.raises(Refusal, match="needs 4, and your quota has 3 left"):
         approve(owner, codes["user_code"], *jobs)
     assert guest.poll(codes)["error"] == "authorization_pending"
     approve(owner, codes["user_code"], jobs[0])
@@ -118,22 +119,22 @@ def test_the_token_waits_until_its_jobs_can_be_fetched(guest, owner):
 
 
 def test_wrong_guesses_are_throttled_for_a_person(guest, owner, colleague, skip_ahead):
-    for _ in range(device_grant.GUESSES_FOR_PERSON):
+    for _ in range(home_codes.GUESSES_FOR_PERSON):
         with pytest.raises(Refusal, match="not one that we know"):
-            device_grant.enter_code(owner, "BBBB-BBBB", "")
+            home_codes.enter_code(owner, "BBBB-BBBB", "")
     code = guest.ask_for_code()["user_code"]
     with pytest.raises(Refusal, match="too many"):
-        device_grant.enter_code(owner, code, "elsewhere")
-    assert device_grant.enter_code(colleague, code, "")
+        home_codes.enter_code(owner, code, "elsewhere")
+    assert home_codes.enter_code(colleague, code, "")
     skip_ahead(minutes=5)
-    assert device_grant.enter_code(owner, guest.ask_for_code()["user_code"], "")
+    assert home_codes.enter_code(owner, guest.ask_for_code()["user_code"], "")
 
 
 def test_wrong_guesses_are_throttled_for_an_address(owner, colleague, monkeypatch):
-    monkeypatch.setattr(device_grant, "GUESSES_FOR_ADDRESS", 1)
+    monkeypatch.setattr(home_codes, "GUESSES_FOR_ADDRESS", 1)
     for person, cause in ((owner, "not one that we know"), (colleague, "too many")):
         with pytest.raises(Refusal, match=cause):
-            device_grant.enter_code(person, "BBBB-BBBB", "192.0.2.1")
+            home_codes.enter_code(person, "BBBB-BBBB", "192.0.2.1")
 
 
 GRANT = {"grant_type": "urn:ietf:params:oauth:grant-type:device_code"}

@@ -22,8 +22,14 @@ SYNTAX_NAMES = {
     Tag.KEYWORD: "keyword", Tag.CHARSET: "charset", Tag.NATURAL_LANGUAGE: "naturalLanguage",
     Tag.MIME_MEDIA_TYPE: "mimeMediaType", Tag.NO_VALUE: "no-value", Tag.UNKNOWN: "unknown",
 }  # fmt: skip
-# Apple's own, which iOS needs and which IANA does not list.
-UNREGISTERED = {"urf-supported"}
+UNREGISTERED = {
+    "urf-supported",  # Apple's own, which iOS needs.
+    "job-save-disposition-supported",  # Withdrawn, but the draft builds on it.
+    # The two drafts' own.
+    *("print-policy-service", "user-options-token", "job-save-accesses-supported"),
+    *("save-password-supported", "save-password-encryption-supported"),
+    *("save-password-repertoire-configured", "save-password-repertoire-supported"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +74,7 @@ def test_what_we_really_send_agrees_too(registered, site, direct, guest, owner):
             for path in ("/ipp/print", "/ipp/int_print")
         ),
         direct("Get-Printer-Attributes", everything),
+        direct("Get-User-Printer-Attributes", everything),
         direct("Get-Job-Attributes", job=job),
         direct("Get-Documents", everything, job=job),
         *guest.take(released.id, released.token),

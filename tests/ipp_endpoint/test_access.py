@@ -10,7 +10,7 @@ from tests.support import wire
 from tests.support.service import hold, print_credentials, release_to
 
 OWNERS = {"person", "operator", "print server"}
-SENDERS = OWNERS | {"queue URL"}
+SENDERS = OWNERS | {"queue URL", "stranger"}
 FETCHERS = {"token", "own proxy"}
 PROXIES = {"partner", "own proxy"}
 EVERYONE = SENDERS | FETCHERS | PROXIES | {"anonymous"}
@@ -21,7 +21,7 @@ TABLE = [
     (SENDERS | FETCHERS, "Get-Jobs Get-Job-Attributes"),
     (OWNERS, "Cancel-My-Jobs Cancel-Document Hold-Job Release-Job"),
     (OWNERS | FETCHERS, "Get-Documents Get-Document-Attributes"),
-    ({"person", "operator"}, "Identify-Printer"),
+    ({"person", "operator"}, "Identify-Printer Get-User-Printer-Attributes Resubmit-Job"),
     ({"operator"}, "Pause-Printer Resume-Printer Disable-Printer Enable-Printer"),
     (FETCHERS, "Fetch-Job Fetch-Document"),
     (FETCHERS | PROXIES, "Acknowledge-Job Acknowledge-Document"),
@@ -44,7 +44,9 @@ BRANCH, INFRASTRUCTURE = "/ipp/printers/branch", "/ipp/int_print"
 def callers(site, owner, administrator, guest):
     branch = Printer(name="Branch", slug="branch", driver="proxy").rotate_secret()
     server = PrintServer(name="Old server", slug="old").rotate_secret()
+    Printer.objects.create(name="Open", slug="open", driver="folder", is_open=True)
     return {
+        "stranger": site.queue("/ipp/printers/open"),
         "anonymous": site.queue(BRANCH),
         "person": site.queue(BRANCH, print_credentials(owner)),
         "operator": site.queue(BRANCH, print_credentials(administrator)),

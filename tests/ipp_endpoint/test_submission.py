@@ -50,7 +50,7 @@ def test_an_unsupported_option_is_reported_or_under_fidelity_refused(pull):
         ((MIME, "document-format", "application/postscript"), PDF, wire.FORMAT_NOT_SUPPORTED),
         ((KEYWORD, "compression", "compress"), PDF, 0x040F),
         ((RANGE, "page-ranges", (3, 4), (1, 2)), PDF, wire.BAD_REQUEST),
-        ((wire.OCTETS, "job-password", b"1234"), PDF, wire.NOT_SUPPORTED),
+        ((wire.OCTETS, "job-password", b"12"), PDF, wire.NOT_SUPPORTED),
         ((NAME, "job-name", "Empty"), b"", wire.BAD_REQUEST),
     ],
     ids=["format", "compression", "ranges", "protection", "empty"],

@@ -13,7 +13,7 @@ from govprint.people.keys import issue_key
 from govprint.policy.models import Rule
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
-from portal.pages import jobs as job_pages
+from portal.pages import uploading
 from tests.support import pdfs
 from tests.support.office_files import open_document
 from tests.support.service import fresh, hold, release_to, run_work, stored_files, submit
@@ -95,7 +95,7 @@ def test_without_its_password_a_pdf_waits_and_cannot_print(owner, lobby):
 
 
 def test_the_portal_asks_for_the_password_until_it_is_right(owner, client, monkeypatch):
-    monkeypatch.setattr(job_pages, "wait_until_checked", lambda *_, **__: run_work())
+    monkeypatch.setattr(uploading, "wait_until_checked", lambda *_, **__: run_work())
     client.force_login(owner)
     asking = client.post("/upload/", {"file": SimpleUploadedFile("Pay.pdf", LOCKED)}).url
     assert "needs a password" in client.get(asking).text
@@ -104,7 +104,7 @@ def test_the_portal_asks_for_the_password_until_it_is_right(owner, client, monke
 
 
 def test_the_portal_says_at_once_why_a_file_cannot_print(owner, client, monkeypatch):
-    monkeypatch.setattr(job_pages, "wait_until_checked", lambda *_, **__: run_work())
+    monkeypatch.setattr(uploading, "wait_until_checked", lambda *_, **__: run_work())
     client.force_login(owner)
     page = client.post("/upload/", {"file": SimpleUploadedFile("Pay.pdf", b"plain words")})
     assert Job.objects.get().state_message in page.text.replace("&#x27;", "'")

@@ -8,7 +8,7 @@ from govprint.partners import pairing
 from govprint.partners.cards import InvitationCard, read_card
 from govprint.partners.models import Home, Invitation, Partner
 from govprint.refusals import Refusal
-from tests.support.service import make_person
+from tests.support.service import with_role
 
 
 @pytest.fixture
@@ -52,5 +52,5 @@ def test_a_file_cannot_take_over_another_departments_records(file):
 
 @pytest.mark.parametrize("page", ["add", "import"])
 def test_pairing_needs_the_right_to_change_partners(client, database, page):
-    client.force_login(make_person("helper", is_staff=True))
+    client.force_login(with_role("Help desk"))
     assert client.get(f"/admin/partners/invitation/{page}/").status_code == 403

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import ssl
 import subprocess
@@ -17,6 +18,25 @@ from tests.support.tools import CHECKOUT
 from tests.support.waiting import eventually, free_ports
 
 GOVPRINT = [sys.executable, "-m", "govprint"]
+
+
+class Pages:
+    """A signed-in person, with no more of a browser than cookies and forms."""
+
+    def __init__(self, url, tls, person):
+        self.http = httpx.Client(
+            base_url=url, verify=tls, headers={"Origin": url}, timeout=60, trust_env=False
+        )
+        self.submit("/sign-in/", username=person["upn"], password=person["password"])
+
+    def find(self, path, pattern):
+        return re.search(pattern, self.http.get(path).text)[1]
+
+    def submit(self, path, expect=302, **fields):
+        token = self.find(path, r'csrfmiddlewaretoken" value="(\w+)')
+        response = self.http.post(path, data={"csrfmiddlewaretoken": token, **fields})
+        assert response.status_code == expect, response.text
+        return response
 
 
 class Service:
@@ -38,6 +58,9 @@ class Service:
     def queue(self, role, path="/ipp/print"):
         person = self.people[role]
         return self.peer.queue(path, wire.basic(person["upn"], person["print_password"]))
+
+    def pages(self, role):
+        return Pages(self.url, self.peer.tls, self.people[role])
 
     def job(self, role, job_id):
         return self.api(role, "GET", f"jobs/{job_id}/").json()

@@ -1,10 +1,18 @@
 """The service under test, in this process. Tests run its background work themselves."""
 
+import csv
+import io
 import json
 from dataclasses import dataclass
 
+import pytest
+from asgiref.sync import async_to_sync
+from django.contrib.auth.models import Group
+from django.test import Client
+from rest_framework.test import APIClient
+
 from govprint.documents.ticket import Ticket
-from govprint.home import device_grant
+from govprint.home import codes as home_codes
 from govprint.jobs import intake, store
 from govprint.partners.credentials import register_partner
 from govprint.partners.models import Partner
@@ -12,7 +20,10 @@ from govprint.people.keys import issue_key
 from govprint.people.models import Key, Person
 from govprint.printers.discovery import read_capabilities
 from govprint.printers.models import Printer
+from govprint.printers.panel_keys import issue_panel_key
 from govprint.printers.queues import pull_queue
+from govprint.refusals import Refusal
+from govprint.releases.gate import release
 from govprint.work.durable import TASKS, is_ready
 from govprint.work.models import Work
 from tests.support import wire
@@ -61,8 +72,8 @@ def make_guest_service(site, slug):
 
 
 def approve(person, code, *jobs):
-    authorization = device_grant.enter_code(person, code, "127.0.0.1")
-    return device_grant.approve(authorization, person, [job.pk for job in jobs])
+    asking = home_codes.enter_code(person, code, "127.0.0.1")
+    return home_codes.approve(asking, person, [job.pk for job in jobs])
 
 
 @dataclass
@@ -101,3 +112,45 @@ def add_network_printer(uri):
     read_capabilities(printer)
     printer.save()
     return printer
+
+
+def api_for(holder):
+    """The REST API, as a person or as a printer's panel."""
+    is_panel = isinstance(holder, Printer)
+    key = issue_panel_key(holder) if is_panel else issue_key(holder, Key.Kind.API_KEY, "Test")
+    return APIClient(headers={"Authorization": f"Bearer {key}"})
+
+
+def pages_for(person):
+    client = Client()
+    client.force_login(person)
+    return client
+
+
+def with_role(name):
+    person = make_person(name.lower().replace(" ", "-"))
+    person.groups.add(Group.objects.get(name=name))
+    return person
+
+
+def printed(person, printer, *arguments, **options):
+    """The charge for a job that has gone all the way."""
+    job = hold(person, *arguments, **options)
+    release(person, [job.pk], printer)
+    run_work()
+    return job.charges.get()
+
+
+def refusal_code(action, *arguments, **options):
+    with pytest.raises(Refusal) as refusal:
+        action(*arguments, **options)
+    return refusal.value.code
+
+
+def downloaded(response):
+    """The rows of a CSV download."""
+
+    async def collect():
+        return b"".join([chunk async for chunk in response.streaming_content])
+
+    return list(csv.reader(io.StringIO(async_to_sync(collect)().decode("utf-8-sig"), newline="")))

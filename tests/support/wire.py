@@ -1,6 +1,7 @@
 """IPP from RFC 8010 and the standard library alone. It shares no code with govprint."""
 
 import base64
+import copy
 import http.client
 import ssl
 import struct
@@ -33,7 +34,8 @@ OPERATIONS = {
     "Acknowledge-Job": 0x41, "Fetch-Document": 0x42, "Fetch-Job": 0x43,
     "Get-Output-Device-Attributes": 0x44, "Update-Active-Jobs": 0x45,
     "Deregister-Output-Device": 0x46, "Update-Document-Status": 0x47, "Update-Job-Status": 0x48,
-    "Update-Output-Device-Attributes": 0x49,
+    "Update-Output-Device-Attributes": 0x49, "Resubmit-Job": 0x3A,
+    "Get-User-Printer-Attributes": 0x66,
 }  # fmt: skip
 
 
@@ -152,6 +154,8 @@ class Peer:
 
     def connect(self):
         address = self.address
+        if address.scheme == "http":
+            return http.client.HTTPConnection(address.hostname, address.port, timeout=60)
         return http.client.HTTPSConnection(
             address.hostname, address.port, context=self.tls, timeout=60
         )
@@ -170,6 +174,11 @@ class Peer:
         headers |= {"Authorization": authorization} if authorization else {}
         status, headers, raw = self.http("POST", path, body, headers)
         return Answer(raw, status, headers)
+
+    def without_tls(self):
+        plain = copy.copy(self)
+        plain.address = self.address._replace(scheme="http")
+        return plain
 
     def uri(self, path):
         return f"ipps://{self.address.netloc}{path}"

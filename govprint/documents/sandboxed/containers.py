@@ -11,6 +11,7 @@ from govprint.documents.limits import Limits
 from govprint.documents.sandboxed.expansion import STREAM_BYTES
 from govprint.documents.sandboxed.files import reader
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
+from govprint.wording import say
 
 _MOST_PARTS = 100_000
 _ORDINARY_RATIO = 100
@@ -73,7 +74,7 @@ def _check_one_xps_document(archive: zipfile.ZipFile) -> None:
     if sum(name.lower().endswith(".fdoc") for name in archive.namelist()) > 1:
         raise Unprintable(
             "document-unprintable-error",
-            "The XPS file holds several documents. Send each on its own, or save it as a PDF.",
+            say("The XPS file holds several documents. Send each on its own, or save it as a PDF."),
         )
 
 
@@ -102,6 +103,8 @@ def _locked() -> Unprintable:
     # Not document-password-error, which invites a password that we could not use.
     return Unprintable(
         "document-permission-error",
-        "The document has a password, and we can unlock only PDFs. "
-        "Save it as a PDF, or without the password, and resend it.",
+        say(
+            "The document has a password, and we can unlock only PDFs. Save it as a "
+            "PDF, or without the password, and resend it."
+        ),
     )

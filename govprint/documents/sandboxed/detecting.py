@@ -7,6 +7,7 @@ from govprint.documents.errors import Unprintable
 from govprint.documents.formats import Format
 from govprint.documents.limits import Limits
 from govprint.documents.scratch import Scratch
+from govprint.wording import say
 
 _SIGNATURES = {
     b"\xff\xd8\xff": formats.JPEG,
@@ -24,11 +25,12 @@ def detect(source: Scratch, limits: Limits) -> Format:
     found = _recognise(source, limits)
     if found in formats.BUILT_IN or found in formats.accepted_formats():
         return found
-    cause = f"cannot convert this {found.label}" if found else "cannot read this kind of file"
-    raise Unprintable(
-        "unsupported-document-format",
-        f"The file is not a PDF, and the service {cause}. Save it as a PDF and resend it.",
-    )
+    if found:
+        cause = say("The service cannot convert this {label}.", label=found.label)
+    else:
+        cause = say("The file is not a PDF, and the service cannot read this kind of file.")
+    advice = say("Save it as a PDF and resend it.")
+    raise Unprintable("unsupported-document-format", f"{cause} {advice}")
 
 
 def pdf_offset(source: Scratch) -> int | None:
@@ -43,7 +45,7 @@ def _recognise(source: Scratch, limits: Limits) -> Format | None:
     start = source.read(8)
     if not start:
         raise Unprintable(
-            "document-format-error", "The file is empty. Save it again and resend it."
+            "document-format-error", say("The file is empty. Save it again and resend it.")
         )
     for signature, found in _SIGNATURES.items():
         if start.startswith(signature):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pikepdf
 
 from govprint.documents.errors import Unprintable, expands_too_far
+from govprint.wording import say
 
 STREAM_BYTES = 256 * 1024**2
 # A0 at 600 dpi, or A3 at 1200 dpi, is under this.
@@ -46,8 +47,12 @@ def check_pixels(width: int, height: int, most: int = IMAGE_PIXELS) -> None:
     if width * height > most:
         raise Unprintable(
             "document-unprintable-error",
-            f"A picture of {width:,} by {height:,} pixels is too large to print. "
-            "Reduce its resolution and resend it.",
+            say(
+                "A picture of {width} by {height} pixels is too large to print. Reduce "
+                "its resolution and resend it.",
+                width=f"{width:,}",
+                height=f"{height:,}",
+            ),
         )
 
 

@@ -12,6 +12,7 @@ from govprint.documents.sandboxed.detecting import pdf_offset
 from govprint.documents.sandboxed.expansion import check_expansion, check_warnings, limit_decoders
 from govprint.documents.sandboxed.files import open_pdf
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
+from govprint.wording import say
 
 
 def open_checked(
@@ -27,12 +28,16 @@ def open_checked(
     limits.check_pages(len(pdf.pages), counted_all=counted_all)
     check_expansion(pdf, source.size)
     if not pdf.pages:
-        raise Unprintable("document-format-error", "The document has no pages. Export it again.")
+        raise Unprintable(
+            "document-format-error", say("The document has no pages. Export it again.")
+        )
     if pdf.Root.get("/NeedsRendering", False):
         # Its one ordinary page only says to open it in Adobe Reader.
         raise Unprintable(
             "document-unprintable-error",
-            "The PDF is a dynamic (XFA) form. Print it from Adobe Reader instead of sending it.",
+            say(
+                "The PDF is a dynamic (XFA) form. Print it from Adobe Reader instead of sending it."
+            ),
         )
     return pdf
 
@@ -49,13 +54,16 @@ def _unlock(source: Scratch, password: str) -> pikepdf.Pdf:
                 raise
             raise Unprintable(
                 "document-permission-error",
-                "The PDF is locked by a certificate or rights management. Send an unlocked copy.",
+                say(
+                    "The PDF is locked by a certificate or rights management. "
+                    "Send an unlocked copy."
+                ),
             ) from None
     raise Unprintable(
         "document-password-error",
-        "The password does not open the PDF. Check it and try again."
+        say("The password does not open the PDF. Check it and try again.")
         if password
-        else "The PDF needs a password. Give its password, or send a copy without one.",
+        else say("The PDF needs a password. Give its password, or send a copy without one."),
     )
 
 

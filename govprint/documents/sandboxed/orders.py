@@ -11,6 +11,7 @@ from typing import Any
 from govprint.documents.errors import Unprintable
 from govprint.documents.limits import Limits
 from govprint.documents.raster_options import RasterOptions
+from govprint.documents.sandboxed.drawing import draw_page
 from govprint.documents.sandboxed.examining import examine
 from govprint.documents.sandboxed.faults import blamed_on
 from govprint.documents.sandboxed.layout import lay_out
@@ -52,6 +53,8 @@ def _act(
     with blamed_on("PDF"):
         if order["action"] == "rasterize":
             rasterize(sources[0], RasterOptions(**order["options"]), output)
+        elif order["action"] == "draw":
+            draw_page(sources[0], order["page"], order["pixels"], output)
         elif order["action"] == "select":
             select_pages(
                 sources[0], Ticket.from_json(order["ticket"]), output, set(order["greyed"])

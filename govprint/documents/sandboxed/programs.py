@@ -15,6 +15,7 @@ from govprint.documents.errors import Unprintable
 from govprint.documents.formats import Format
 from govprint.documents.limits import Limits
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
+from govprint.wording import say
 
 # Programs, libraries and fonts. A document that links to any other file finds it unreadable.
 _SYSTEM = (
@@ -48,8 +49,11 @@ def convert(source: Scratch, kind: Format, output: Scratch, limits: Limits, fold
         if not run(document, limits) or not (folder / _PDF).exists():
             raise Unprintable(
                 "document-format-error",
-                f"The {kind.label} could not be converted: it is damaged, too large or has a "
-                "password. Save it as a PDF and resend it.",
+                say(
+                    "The {label} could not be converted: it is damaged, too large or has a "
+                    "password. Save it as a PDF and resend it.",
+                    label=kind.label,
+                ),
             )
         with (folder / _PDF).open("rb") as file:
             shutil.copyfileobj(file, output, CHUNK_BYTES)

@@ -16,6 +16,7 @@ from govprint.documents.sandboxed.raster_header import (
     PageHeader,
 )
 from govprint.documents.scratch import Scratch
+from govprint.wording import say
 
 _APPLE_FILE_HEADER = struct.Struct(">8xi")
 _APPLE_PAGE_HEADER = struct.Struct(">BB10xiii8x")
@@ -131,5 +132,7 @@ def _read(file: BufferedReader, size: int) -> bytes:
 def _unsupported_colors() -> Unprintable:
     return Unprintable(
         "document-format-error",
-        "The raster uses a colour space or depth that we cannot read. Send it in sRGB or grey.",
+        say(
+            "The raster uses a colour space or depth that we cannot read. Send it in sRGB or grey."
+        ),
     )

@@ -1,44 +1,81 @@
 import uuid
+from datetime import datetime
 
+from django.conf import settings
+from django.contrib.auth.models import Group
 from django.db import models
 from django.utils import timezone
 
 from govprint.documents.counting import Contents, Usage, count
+from govprint.documents.formats import PDF
 from govprint.documents.ticket import Ticket
 from govprint.ipp.codes import JobState
-from govprint.partners.models import Partner, PrintServer
+from govprint.jobs.models.files import StoredFile
+from govprint.partners.models import Home, Partner, PrintServer
 from govprint.people.models import Key, Person
 from govprint.printers.models import Queue
 from govprint.sealing import seal, unseal
+from govprint.wording import say
 
-_PASSWORD = "document password"
+PASSWORD_PURPOSE = "document password"
 
 
 class Stage(models.TextChoices):
     """Where a job is. Finer than IPP's job-state, which the state table derives from it."""
 
-    INCOMING = "incoming", "Arriving"
-    CHECKING = "checking", "Being checked"
-    LOCKED = "locked", "Needs its password"
-    HELD = "held", "Waiting"
-    READY = "ready", "About to print"
-    RELEASED = "released", "Released"
-    PREPARING = "preparing", "Being prepared"
-    FETCHABLE = "fetchable", "Waiting for the printer to fetch it"
-    QUEUED = "queued", "Waiting for the printer"
-    SENDING = "sending", "Being sent to the printer"
-    PRINTING = "printing", "Printing"
-    STOPPED = "stopped", "Stopped at the printer"
-    CANCELING = "canceling", "Being cancelled"
-    COMPLETED = "completed", "Printed"
-    CANCELED = "canceled", "Cancelled"
-    ABORTED = "aborted", "Not printed"
-    UNKNOWN = "unknown", "Outcome unknown"
+    INCOMING = "incoming", say("Arriving")
+    CHECKING = "checking", say("Being checked")
+    LOCKED = "locked", say("Needs its password")
+    HELD = "held", say("Waiting")
+    READY = "ready", say("About to print")
+    SAVED = "saved", say("Saved")
+    RELEASED = "released", say("Released")
+    PREPARING = "preparing", say("Being prepared")
+    FETCHABLE = "fetchable", say("Waiting for the printer to fetch it")
+    QUEUED = "queued", say("Waiting for the printer")
+    SENDING = "sending", say("Being sent to the printer")
+    PRINTING = "printing", say("Printing")
+    STOPPED = "stopped", say("Stopped at the printer")
+    CANCELING = "canceling", say("Being cancelled")
+    COMPLETED = "completed", say("Printed")
+    CANCELED = "canceled", say("Cancelled")
+    ABORTED = "aborted", say("Not printed")
+    UNKNOWN = "unknown", say("Outcome unknown")
+
+
+class Audience(models.TextChoices):
+    """Who can find a saved job. These are job-storage-access's keywords."""
+
+    OWNER = "owner", "Only you"
+    GROUP = "group", "One of your groups"
+    PUBLIC = "public", "Everyone in your department"
+
+
+class Protection(models.Model):
+    """What must be shown for each printing of a job. A new password makes a new row."""
+
+    verifiers = models.JSONField(default=dict)
+    """For each kind of secret, and each hash that a client may apply: Argon2 of that hash."""
+    token_holder = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    certificate = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Protection {self.pk}"
 
 
 class JobQuerySet(models.QuerySet["Job"]):
     def submitted_by(self, person: Person) -> "JobQuerySet":
         return self.filter(owner=person, parent=None)
+
+    def saved_for(self, person: Person) -> "JobQuerySet":
+        """The saved jobs that the person can find."""
+        groups = Person.groups.through.objects.filter(person=person).values("group")
+        findable = (
+            models.Q(owner=person)
+            | models.Q(audience=Audience.PUBLIC)
+            | models.Q(saved_group__in=groups)
+        )
+        return self.filter(findable, saved_until__gt=timezone.now()).exclude(pages=None)
 
 
 class Job(models.Model):
@@ -54,12 +91,30 @@ class Job(models.Model):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
     print_server = models.ForeignKey(PrintServer, models.SET_NULL, null=True, related_name="+")
     queue_url = models.ForeignKey(Key, models.SET_NULL, null=True, related_name="+")
+    home = models.ForeignKey(Home, models.PROTECT, null=True, related_name="+")
+    """Where a visitor is from."""
+    stranger = models.CharField(max_length=64, blank=True)
+    """Tells apart people with no account: a digest of their address and the name they give."""
+    application = models.CharField(max_length=255, blank=True)
+    granted_policy = models.JSONField(null=True)
+    """What its queue's policy service allowed."""
     user_name = models.CharField(max_length=255)
     name = models.CharField(max_length=255)
     ticket_json = models.JSONField("ticket", default=dict)
     changes = models.JSONField(default=list)
     """Sentences that say where, and why, the printing differs from what was asked."""
 
+    protection = models.OneToOneField(Protection, models.SET_NULL, null=True, related_name="+")
+    saved_until = models.DateTimeField(null=True)
+    """Set for as long as the job is to outlast its printings."""
+    save_only = models.BooleanField(default=False)
+    audience = models.CharField(max_length=8, choices=Audience, default=Audience.OWNER)
+    saved_group = models.ForeignKey(Group, models.SET_NULL, null=True, related_name="+")
+    source = models.ForeignKey("self", models.SET_NULL, null=True, related_name="reprints")
+    """The saved job of which this is one printing."""
+
+    size = models.BigIntegerField(default=0)
+    """Of its documents as they arrived, for the limits on what one person may keep."""
     stage = models.CharField(max_length=16, choices=Stage)
     state = models.CharField(max_length=20)
     state_reasons = models.JSONField(default=list)
@@ -96,6 +151,21 @@ class Job(models.Model):
         indexes = [
             models.Index(fields=["owner", "-id"], name="job_by_owner"),
             models.Index(fields=["queue", "state"], name="job_by_queue_state"),
+            models.Index(
+                fields=["owner", "parent", "saved_until", "size"],
+                condition=models.Q(completed_at=None),
+                name="job_unfinished",
+            ),
+            models.Index(
+                fields=["saved_until"],
+                condition=models.Q(saved_until__isnull=False),
+                name="job_saved",
+            ),
+            models.Index(
+                fields=["completed_at"],
+                condition=models.Q(completed_at__isnull=False),
+                name="job_finished",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -118,22 +188,15 @@ class Job(models.Model):
         return self.completed_at is not None
 
     @property
+    def expires_at(self) -> datetime:
+        return self.saved_until or self.created_at + settings.HOLD_LIFETIME
+
+    @property
     def printable_documents(self) -> list["Document"]:
         return [document for document in self.documents.all() if not document.is_withdrawn]
 
     def usage_with(self, ticket: Ticket) -> Usage:
         return count((document.contents for document in self.printable_documents), ticket)
-
-
-class StoredFile(models.Model):
-    """One encrypted file in the document store. Deleting the row destroys its key."""
-
-    name = models.CharField(max_length=32, unique=True)
-    sealed_key = models.TextField()
-    size = models.BigIntegerField()
-
-    def __str__(self) -> str:
-        return self.name
 
 
 class Document(models.Model):
@@ -169,10 +232,22 @@ class Document(models.Model):
     def contents(self) -> Contents:
         return Contents(self.pages or 0, frozenset(self.color_page_numbers), self.format)
 
+    def copy(self, number: int) -> "Document":
+        """An unsaved document for another job, over the same stored file."""
+        return Document(
+            number=number,
+            name=self.name,
+            format=PDF.media_type,
+            size=self.file.size if self.file else 0,
+            file=self.file,
+            pages=self.pages,
+            color_page_numbers=self.color_page_numbers,
+        )
+
     @property
     def password(self) -> str:
-        return self.sealed_password and unseal(self.sealed_password, _PASSWORD)
+        return self.sealed_password and unseal(self.sealed_password, PASSWORD_PURPOSE)
 
     @password.setter
     def password(self, password: str) -> None:
-        self.sealed_password = password and seal(password, _PASSWORD)
+        self.sealed_password = password and seal(password, PASSWORD_PURPOSE)

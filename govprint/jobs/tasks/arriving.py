@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from govprint.jobs import checking, states
 from govprint.jobs.models import Job, Stage
+from govprint.wording import say
 from govprint.work.durable import durable
 
 LONGEST_UPLOAD = timedelta(hours=1)
@@ -29,7 +30,7 @@ def abandon_open_job(job_id: int) -> None:
         Job.objects.get(pk=job_id),
         Stage.ABORTED,
         reason="submission-interrupted",
-        message="Your computer stopped before it had sent the whole job. Print it again.",
+        message=say("Your computer stopped before it had sent the whole job. Print it again."),
         only_from=[Stage.INCOMING],
     )
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 from govprint.jobs import delivery, fetching, following, preparing, queue_state, states
 from govprint.jobs.models import Job, Stage
 from govprint.printers.models import Printer
+from govprint.wording import say
 from govprint.work.durable import after, durable
 
 POLL_SECONDS = 1
@@ -44,7 +45,7 @@ def give_up_on_proxy(job_id: int) -> datetime | None:
     job = Job.objects.get(pk=job_id)
     at_printer = job.queue.jobs.filter(state="processing", stage=Stage.PRINTING)
     if not at_printer.exists():  # Otherwise it is busy, perhaps with this job.
-        fetching.abandon_unless_taken(job, "The printer's proxy did not fetch it.")
+        fetching.abandon_unless_taken(job, say("The printer's proxy did not fetch it."))
     return None if job.has_ended else timezone.now() + settings.PRINTER_PATIENCE
 
 

@@ -70,7 +70,7 @@ class HomeAdmin(admin.ModelAdmin[Home]):
     search_fields = ("name", "slug")
     prepopulated_fields = {"slug": ("name",)}
     fieldsets = (
-        (None, {"fields": ("name", "slug", "is_active")}),
+        (None, {"fields": ("name", "slug", "is_active", "allows_color")}),
         ("Address", {"fields": ("url", "printer_uri", "ca_certificates")}),
         ("Our credentials there", {"fields": ("client_id", "client_secret", "certificate")}),
     )

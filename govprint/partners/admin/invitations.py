@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.http import content_disposition_header
 
+from govprint.admin_support import form_page, require
 from govprint.partners import pairing
 from govprint.partners.models import Invitation
 from govprint.refusals import Refusal
@@ -49,7 +49,7 @@ class InvitationAdmin(admin.ModelAdmin[Any]):
         form = self._form(request, InviteForm)
         if not form.is_valid():
             advice = "Send the file to their administrator. It works once, within 7 days."
-            return self._page(request, form, "Invite a department", advice, "Download invitation")
+            return form_page(request, form, "Invite a department", advice, "Download invitation")
         file = pairing.invite(form.instance)
         self.log_addition(request, form.instance, "Downloaded.")
         name = content_disposition_header(True, f"invitation-for-{form.instance.slug}.json")
@@ -67,17 +67,8 @@ class InvitationAdmin(admin.ModelAdmin[Any]):
                 messages.success(request, f"Paired with {home} at {home.url}, in both directions.")
                 return redirect("admin:partners_home_changelist")
         advice = "Import only a file that you know came from that department's administrator."
-        return self._page(request, form, "Import an invitation", advice, "Import and pair")
+        return form_page(request, form, "Import an invitation", advice, "Import and pair")
 
     def _form(self, request: HttpRequest, kind: type[forms.BaseForm]) -> Any:
-        if not self.has_add_permission(request):
-            raise PermissionDenied
+        require(request, *_PERMISSIONS)
         return kind(request.POST, request.FILES) if request.method == "POST" else kind()
-
-    def _page(
-        self, request: HttpRequest, form: forms.BaseForm, title: str, advice: str, button: str
-    ) -> HttpResponse:
-        context = {"form": form, "title": title, "advice": advice, "button": button}
-        return render(
-            request, "admin/plain_form.html", self.admin_site.each_context(request) | context
-        )

@@ -6,6 +6,7 @@ from pathlib import Path
 from govprint.durable_files import write_file
 from govprint.printers.drivers.base import PrinterUnavailable, Printout, Receipt
 from govprint.printers.ticket_attributes import ticket_attributes
+from govprint.wording import say
 
 
 class FolderDriver:
@@ -27,7 +28,9 @@ class FolderDriver:
         except OSError as error:
             if self._folder.is_dir():
                 path.unlink(missing_ok=True)
-            raise PrinterUnavailable(f"Its folder cannot be written: {error.strerror}.") from error
+            raise PrinterUnavailable(
+                say("Its folder cannot be written: {strerror}.", strerror=error.strerror)
+            ) from error
         return Receipt()
 
     def was_printed(self, reference: str) -> bool:

@@ -23,6 +23,7 @@ from govprint.printers.drivers.base import (
 from govprint.printers.models import Printer
 from govprint.printers.ticket_attributes import ticket_attributes
 from govprint.printers.traits import Traits
+from govprint.wording import say
 
 QUERY_SECONDS = 10
 # A printer with a small buffer reads a long job only as fast as it prints.
@@ -74,7 +75,7 @@ class NetworkDriver:
             return Receipt(None, ignored)
         if job_ids := job.lenient("job-id", int):
             return Receipt(job_ids[0], ignored)
-        raise OutcomeUnknown("The printer took the job but gave no way to follow it.")
+        raise OutcomeUnknown(say("The printer took the job but gave no way to follow it."))
 
     def was_printed(self, reference: str) -> None:
         return None
@@ -109,12 +110,18 @@ class NetworkDriver:
                 client.version = (1, 1)
                 return client.send(operation, attributes, *groups, payload=_payload(data))
         except NotDelivered as error:
-            raise PrinterUnavailable(f"The printer cannot be reached ({error}).") from error
+            raise PrinterUnavailable(
+                say("The printer cannot be reached ({error}).", error=error)
+            ) from error
         except NotAnswered as error:
-            raise OutcomeUnknown(f"The printer did not answer ({error}).") from error
+            raise OutcomeUnknown(
+                say("The printer did not answer ({error}).", error=error)
+            ) from error
         except IppError as error:
             if error.status in _BUSY:
-                raise PrinterUnavailable("The printer is busy or is not taking jobs.") from error
+                raise PrinterUnavailable(
+                    say("The printer is busy or is not taking jobs.")
+                ) from error
             refused = FormatRefused if error.status in _BAD_FORMAT else PrinterRefused
             raise refused(f"The printer refused: {error.message}") from error
 
@@ -130,7 +137,7 @@ def _about(printer_job_id: int, user_name: str) -> dict[str, object]:
 def _progress(job: Attributes) -> Progress:
     state = JobState.find(next(iter(job.lenient("job-state", int)), None))
     if state is None:
-        raise OutcomeUnknown("The printer does not say what became of the job.")
+        raise OutcomeUnknown(say("The printer does not say what became of the job."))
     reasons = set(job.lenient("job-state-reasons", str))
     if state == JobState.COMPLETED and reasons & _FAILURE_REASONS:
         state = JobState.ABORTED  # Some "complete" a job that they could not read.
@@ -138,5 +145,5 @@ def _progress(job: Attributes) -> Progress:
     failed_on_format = bool(reasons & _FORMAT_REASONS)
     message = clean_text(" ".join(job.lenient("job-state-message", str)))
     if failed_on_format:
-        message = "The printer could not read the document."
+        message = say("The printer could not read the document.")
     return Progress(state, max(counts, default=None), message, failed_on_format)

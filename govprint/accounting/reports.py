@@ -1,0 +1,63 @@
+"""The dashboard's figures."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models.functions import TruncDate
+from django.utils import timezone
+
+from govprint.accounting.models import Charge, VisitorCharge
+from govprint.jobs.models import Job, Stage
+
+Series = list[tuple[str, int]]
+
+
+@dataclass(frozen=True)
+class Figures:
+    totals: dict[str, int]
+    by_day: list[tuple[date, int]]
+    rankings: dict[str, Series]
+
+
+def figures(days: int) -> Figures:
+    """For today and the days before it, in the service's time zone."""
+    first = timezone.localdate() - timedelta(days=days - 1)
+    since = timezone.make_aware(datetime.combine(first, time.min))
+    charges = Charge.objects.filter(printed_at__gte=since)
+    visitors = VisitorCharge.objects.filter(printed_at__gte=since)
+    daily = dict(charges.values_list(TruncDate("printed_at")).annotate(Sum("impressions")))
+    every_day = (first + timedelta(days=number) for number in range(days))
+    return Figures(
+        totals={**_printed(charges), **_never_released(since)},
+        by_day=[(day, daily.get(day, 0)) for day in every_day],
+        rankings={
+            "By group": _ranking(charges, "person__groups__name", "In no group"),
+            "By printer of ours": _ranking(charges.filter(partner=None), "printer"),
+            "Our people, by partner": _ranking(charges.exclude(partner=None), "partner__name"),
+            "Visitors, by department": _ranking(visitors, "home__name"),
+        },
+    )
+
+
+def _printed(charges: QuerySet[Charge]) -> dict[str, int]:
+    return charges.aggregate(
+        all_impressions=Sum("impressions", default=0),
+        all_sheets=Sum("sheets", default=0),
+        in_color=Sum("color_impressions", default=0),
+        on_two_sides=Sum("impressions", filter=Q(two_sided=True), default=0),
+        to_check=Count("pk", filter=Q(flagged=True, refund=None)),
+    )
+
+
+def _never_released(since: datetime) -> dict[str, int]:
+    dropped = Job.objects.filter(
+        stage=Stage.CANCELED, completed_at__gte=since, processing_at=None, parent=None, home=None
+    )
+    return dropped.aggregate(jobs_never_released=Count("pk"), sheets_saved=Sum("sheets", default=0))
+
+
+def _ranking(rows: QuerySet[Any], field: str, unnamed: str = "Not named") -> Series:
+    totals = rows.values_list(field).annotate(total=Sum("impressions")).order_by("-total", field)
+    return [(name or unnamed, total) for name, total in totals]

@@ -1,0 +1,14 @@
+from django.contrib import admin
+
+from govprint.admin_support import ReadOnlyAdmin
+from govprint.audit.exporting import Exportable
+from govprint.audit.models import Entry
+
+
+@admin.register(Entry)
+class EntryAdmin(ReadOnlyAdmin, Exportable):
+    list_display = ("happened_at", "actor", "action", "detail", "address")
+    list_filter = ("action", "happened_at")
+    search_fields = ("actor", "detail", "request_id")
+    actions = ("export",)
+    exported = {name: name for name in (*list_display, "request_id")}

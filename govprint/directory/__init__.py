@@ -1,0 +1,1 @@
+"""Looks after people as a whole: roles, imports, the identity provider, and leaving."""

@@ -1,0 +1,3 @@
+from govprint.directory.admin import people
+
+__all__ = ["people"]

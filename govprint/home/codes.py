@@ -1,0 +1,61 @@
+"""Entering a printer's code, and confirming or refusing, whoever's printer it is."""
+
+from collections.abc import Collection
+
+from govprint.audit import trail
+from govprint.audit.models import Action
+from govprint.home import device_grant, panel_sessions, user_codes
+from govprint.home.models import Authorization, PanelSession
+from govprint.jobs.protection import Pass
+from govprint.people.models import Person
+from govprint.people.throttle import guessing
+from govprint.releases.gate import attempt_at
+from govprint.releases.models import Release
+from govprint.releases.terms import GuestPrintingNotAllowed, Terms
+
+GUESSES_FOR_PERSON = 10
+GUESSES_FOR_ADDRESS = 100  # A whole office may share one.
+
+Asking = Authorization | PanelSession
+
+
+def enter_code(person: Person, typed: str, address: str) -> Asking:
+    """Find the request that a code stands for. Without the right to use it, it is denied."""
+    limits = {f"code {person.pk}": GUESSES_FOR_PERSON, f"code at {address}": GUESSES_FOR_ADDRESS}
+    with guessing(limits):
+        asking = _find(user_codes.normalized(typed))
+    if isinstance(asking, PanelSession):
+        panel_sessions.check_open(asking)
+        return asking
+    device_grant.check_open(asking.grant)
+    try:
+        with trail.noting_refusal(person, attempt_at(asking.printer)):
+            Terms(person, asking.printer).check_destination()
+    except GuestPrintingNotAllowed:
+        device_grant.deny(asking, person)
+        raise
+    return asking
+
+
+def approve(
+    asking: Asking, person: Person, job_ids: Collection[int], passes: Collection[Pass] = ()
+) -> Release:
+    if isinstance(asking, PanelSession):
+        return panel_sessions.approve(asking, person, job_ids, passes)
+    return device_grant.approve(asking, person, job_ids, passes)
+
+
+def refuse(asking: Asking, person: Person) -> None:
+    if isinstance(asking, PanelSession):
+        panel_sessions.refuse(asking, person)
+    else:
+        device_grant.deny(asking, person)
+    trail.record(Action.REFUSAL, person, f"{attempt_at(asking.printer)}: they refused")
+
+
+def _find(code: str) -> Asking:
+    of_partners = Authorization.objects.filter(user_code=code, partner__is_active=True)
+    found = of_partners.select_related("grant", "partner").first()
+    if asking := found or PanelSession.objects.filter(user_code=code).first():
+        return asking
+    raise user_codes.unknown_code()

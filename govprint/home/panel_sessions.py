@@ -1,0 +1,125 @@
+"""What our own people can do at one of our panels."""
+
+from collections.abc import Collection
+from datetime import timedelta
+from http import HTTPStatus
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.audit import trail
+from govprint.audit.models import Action
+from govprint.home import user_codes
+from govprint.home.models import PanelSession
+from govprint.ipp.text import clean_text
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.protection import PIN, Credentials, Pass, is_met
+from govprint.people.models import Person, normalize_upn
+from govprint.people.throttle import guessing
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+from govprint.releases.gate import attempt_at, release
+from govprint.releases.models import Release
+from govprint.releases.reprints import passes_for
+from govprint.wording import say
+
+SIGNED_IN_FOR = timedelta(minutes=3)
+GUESSES_FOR_PERSON, GUESSES_AT_PANEL, GUESSES_AT_ALL_PANELS = 5, 30, 20
+MOST_PIN_JOBS = 20
+
+
+def start(printer: Printer, purpose: str) -> PanelSession:
+    now = timezone.now()
+    waiting = PanelSession.objects.filter(printer=printer, person=None, expires_at__gt=now)
+    user_codes.check_room(waiting.count())
+    return PanelSession.objects.create(
+        printer=printer,
+        purpose=purpose,
+        user_code=user_codes.normalized(user_codes.new_user_code()),
+        expires_at=now + settings.CODE_LIFETIME,
+    )
+
+
+def approve(
+    session: PanelSession, person: Person, job_ids: Collection[int], passes: Collection[Pass]
+) -> Release:
+    with trail.noting_refusal(person, attempt_at(session.printer)), transaction.atomic():
+        _claim(session, person)
+        return _release(session, person, job_ids, passes)
+
+
+def sign_in(session: PanelSession, person: Person) -> None:
+    """The panel may then list the saved jobs that they can find, and print one as them."""
+    _claim(session, person, expires_at=timezone.now() + SIGNED_IN_FOR)
+    trail.record(Action.SIGN_IN, person, f"At the panel of {session.printer}")
+
+
+def refuse(session: PanelSession, person: Person) -> None:
+    _claim(session, person, was_refused=True)
+
+
+def person_at(session: PanelSession) -> Person:
+    if session.state != "signed-in" or session.person is None:
+        problem = say("You are no longer signed in at this printer. Start again.")
+        raise Refusal("not_signed_in", problem, HTTPStatus.CONFLICT)
+    return session.person
+
+
+def print_saved(session: PanelSession, job_id: int, given: Credentials) -> None:
+    person = person_at(session)
+    if not Job.objects.saved_for(person).filter(pk=job_id).exists():
+        problem = say("That document is no longer saved.")
+        raise Refusal("unknown_job", problem, HTTPStatus.NOT_FOUND)
+    passes = passes_for(person, {job_id: given})
+    with trail.noting_refusal(person, attempt_at(session.printer)), transaction.atomic():
+        session.refresh_from_db(from_queryset=PanelSession.objects.select_for_update())
+        _release(session, person_at(session), [job_id], passes)  # A second tap prints no more.
+
+
+def print_by_pin(printer: Printer, upn: str, pin: str) -> PanelSession:
+    """Print every waiting job of theirs that has this PIN. A refusal does not say who has any."""
+    upn = normalize_upn(clean_text(upn))
+    held = Job.objects.filter(owner__upn=upn, stage=Stage.HELD, protection__isnull=False)
+    limits = {
+        f"pin of {upn} at {printer.pk}": GUESSES_FOR_PERSON,
+        f"pin of {upn}": GUESSES_AT_ALL_PANELS,
+        f"pins at {printer.pk}": GUESSES_AT_PANEL,
+    }
+    given = Credentials.typed({PIN: pin})
+    with trail.noting_refusal("", f"PIN at {printer}"), guessing(limits):
+        newest = held.select_related("protection", "owner").order_by("-pk")[:MOST_PIN_JOBS]
+        jobs = [job for job in newest if job.protection and is_met(job.protection, given)]
+        if not jobs or (owner := jobs[0].owner) is None:
+            problem = say("Nothing is waiting for that email address and PIN. Check both.")
+            raise Refusal("wrong_password", problem, HTTPStatus.FORBIDDEN)
+    session = start(printer, PanelSession.Purpose.RELEASE)
+    passes = [Pass(job.pk, job.protection_id) for job in jobs]
+    approve(session, owner, [job.pk for job in jobs], passes)
+    return session
+
+
+def check_open(session: PanelSession) -> None:
+    if session.person_id:
+        raise user_codes.used_code()
+    if session.expires_at <= timezone.now():
+        raise user_codes.expired_code()
+
+
+@transaction.atomic
+def _claim(session: PanelSession, person: Person, **fields: object) -> None:
+    row = PanelSession.objects.filter(pk=session.pk)
+    current = row.select_for_update().first()
+    if current is None:
+        raise user_codes.expired_code()
+    check_open(current)
+    row.update(person=person, **fields)
+    session.refresh_from_db()
+
+
+def _release(
+    session: PanelSession, person: Person, job_ids: Collection[int], passes: Collection[Pass]
+) -> Release:
+    session.release = release(person, job_ids, session.printer, passes=passes)
+    session.save(update_fields=["release"])
+    return session.release

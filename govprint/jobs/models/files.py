@@ -1,0 +1,39 @@
+from django.db import models
+
+
+class StoredFile(models.Model):
+    """One encrypted file in the document store. Deleting the row destroys its key."""
+
+    name = models.CharField(max_length=32, unique=True)
+    sealed_key = models.TextField()
+    size = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Preview(models.Model):
+    """A picture of one page. It is under its file's key, and goes when the file does."""
+
+    file = models.ForeignKey(StoredFile, models.CASCADE, related_name="previews")
+    page = models.PositiveIntegerField()
+    pixels = models.PositiveIntegerField()
+    encrypted = models.BinaryField(null=True)
+    """Null until it is drawn, and empty if it cannot be."""
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["file", "page", "pixels"], name="one_preview")
+        ]
+
+    def __str__(self) -> str:
+        return f"Preview {self.pk}"
+
+
+class ErasureHold(models.Model):
+    """While a backup runs, erased files lose their keys but stay in the store."""
+
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Hold until {self.until}"

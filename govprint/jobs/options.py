@@ -1,0 +1,39 @@
+"""The ticket that a person chooses in the portal or through the API, within their policy."""
+
+from http import HTTPStatus
+
+from django.db import transaction
+
+from govprint.documents.fitting import Capabilities
+from govprint.documents.ticket import Ticket
+from govprint.jobs import states
+from govprint.jobs.checking import counts_of
+from govprint.jobs.models import Job, Stage
+from govprint.policy.effective import policy_for
+from govprint.policy.permitted import Policy
+from govprint.refusals import Refusal
+from govprint.wording import say
+
+
+def policy_of(job: Job) -> Policy:
+    policy = policy_for(job.owner, [job.queue], job.application)
+    return policy.within(Policy.from_json(job.granted_policy)) if job.granted_policy else policy
+
+
+def choices_for(job: Job) -> Capabilities:
+    """Wherever it was sent, a held job can be released at any printer."""
+    return policy_of(job).narrow(Capabilities())
+
+
+@transaction.atomic
+def change_ticket(job: Job, ticket: Ticket) -> None:
+    states.lock(job)
+    if job.stage not in (Stage.HELD, Stage.SAVED):
+        problem = say("“{name}” is no longer waiting.", name=job.name)
+        raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
+    allowed = policy_of(job).restrict(ticket)
+    counts = counts_of(job.printable_documents, allowed.ticket)
+    if not counts["impressions"]:
+        raise Refusal("no_pages", say("The pages that you chose are not in the document."))
+    fields = {"ticket_json": allowed.ticket.to_json(), "changes": list(allowed.changes), **counts}
+    states.amend(job, "job-config-changed", **fields)

@@ -1,0 +1,80 @@
+"""job-authorization-uri: one installation's signed word to another on what a person may print."""
+
+from govprint.addresses import ipps_uri, public_url
+import json
+from datetime import timedelta
+from typing import Any
+from urllib.parse import urljoin
+
+import httpx
+from django.utils import timezone
+from joserfc import jwt
+from joserfc.errors import ExpiredTokenError, JoseError
+from joserfc.jwk import ECKey, KeySet
+
+from govprint.ipp.client import http_client, http_url, read_limited
+from govprint.ipp.tls import client_context
+from govprint.people.models import Person
+from govprint.policy.models import PolicyService, SigningKey
+from govprint.policy.permitted import Policy
+from govprint.refusals import Refusal
+from govprint.sealing import seal, unseal
+
+LIFE = timedelta(minutes=30)
+KEYS_PATH = "/.well-known/jwks.json"
+KEY_PURPOSE = "policy signing key"
+_PREFIX = "data:application/jwt,"
+_ALGORITHM = "ES256"
+
+
+def issue(person: Person, queue_uri: str, policy: Policy) -> str:
+    expiry = int((timezone.now() + LIFE).timestamp())
+    claims = {"iss": queue_uri, "sub": person.upn, "exp": expiry, "policy": policy.to_json()}
+    return _PREFIX + jwt.encode({"alg": _ALGORITHM}, claims, _signing_key())
+
+
+def granted_by(service: PolicyService, uri: str, person: Person) -> Policy:
+    """The URI is only ever read, never dereferenced."""
+    advice = f"Send Get-User-Printer-Attributes to {service.uri} for one."
+    if not uri:
+        raise Refusal("authorization_needed", f"This queue needs job-authorization-uri. {advice}")
+    expected = jwt.JWTClaimsRegistry(
+        now=int(timezone.now().timestamp()),
+        iss={"essential": True, "value": service.uri},
+        sub={"essential": True, "value": person.upn},
+        exp={"essential": True},
+    )
+    try:
+        keys = KeySet.import_key_set(service.public_keys)
+        claims = jwt.decode(uri.removeprefix(_PREFIX), keys, [_ALGORITHM]).claims
+        expected.validate(claims)
+        return Policy.from_json(claims["policy"])
+    except ExpiredTokenError:
+        problem = "has expired"
+    except (JoseError, KeyError, TypeError, ValueError):
+        problem = "was not given to you by this queue's policy service"
+    raise Refusal("authorization_failed", f"job-authorization-uri {problem}. {advice}")
+
+
+def public_keys() -> dict[str, Any]:
+    return {"keys": [_signing_key().as_dict(private=False)]}
+
+
+def fetch_public_keys(uri: str, authority: str) -> dict[str, Any]:
+    if uri.startswith(ipps_uri(public_url("/"))):
+        return public_keys()
+    url = urljoin(http_url(uri), KEYS_PATH)
+    try:
+        with http_client(client_context(authority)) as http, http.stream("GET", url) as response:
+            keys = json.loads(read_limited(response.raise_for_status()))
+        return dict(KeySet.import_key_set(keys).as_dict(private=False))
+    except (httpx.HTTPError, httpx.InvalidURL, JoseError, KeyError, TypeError, ValueError) as error:
+        raise Refusal("no_keys", f"Its signing keys cannot be read from {url}: {error}") from error
+
+
+def _signing_key() -> ECKey:
+    def new_key() -> str:
+        return seal(ECKey.generate_key("P-256").as_pem(private=True).decode(), KEY_PURPOSE)
+
+    row, _ = SigningKey.objects.get_or_create({"sealed_key": new_key}, pk=1)
+    return ECKey.import_key(unseal(row.sealed_key, KEY_PURPOSE))

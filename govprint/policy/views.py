@@ -1,0 +1,9 @@
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.http import require_safe
+
+from govprint.policy import authorizations
+
+
+@require_safe
+def public_keys(request: HttpRequest) -> JsonResponse:
+    return JsonResponse(authorizations.public_keys())

@@ -1,0 +1,22 @@
+"""A visitor's job has passed the gate at their home. Here it meets only our limits as a host."""
+
+from django.db import transaction
+
+from govprint.accounting.models import Reservation
+from govprint.accounting.quota import amounts_of, check_visitor_quota
+from govprint.jobs import states
+from govprint.jobs.models import Job, Stage
+from govprint.partners.models import Home
+from govprint.refusals import Refusal
+
+
+@transaction.atomic
+def admit(job: Job, home: Home) -> None:
+    usage = job.usage_with(job.ticket)
+    try:
+        check_visitor_quota(home, usage)
+    except Refusal as refusal:
+        states.move(job, Stage.ABORTED, reason="account-limit-reached", message=refusal.message)
+        return
+    if states.move(job, Stage.QUEUED, only_from=[Stage.READY]):
+        Reservation.objects.create(job=job, home=home, **amounts_of(usage, as_guest=False))

@@ -1,0 +1,65 @@
+"""Each printing of a saved job is a new job, which belongs to whoever prints it."""
+
+from collections.abc import Collection, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from django.db import transaction
+
+from govprint.audit import trail
+from govprint.documents.ticket import Ticket
+from govprint.jobs import states
+from govprint.jobs.checking import counts_of
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.protection import Credentials, Pass, PasswordRequired, unlock
+from govprint.jobs.room import check_room
+from govprint.people.models import Person
+from govprint.printers.models import Queue
+from govprint.refusals import Refusal
+from govprint.wording import say
+
+
+def passes_for(person: Person, given: Mapping[int, Credentials]) -> list[Pass]:
+    """Try what was given for each protected job. The gate refuses any that is left."""
+    protected = Job.objects.filter(pk__in=given).exclude(protection=None).order_by("pk")
+    passes = []
+    for job in protected.submitted_by(person) | protected.saved_for(person):
+        with trail.noting_refusal(person, f"Unlock job {job.pk}"):
+            passes.append(unlock(job, given[job.pk], person))
+    return passes
+
+
+@transaction.atomic
+def copy_of(
+    saved: Job,
+    passes: Collection[Pass],
+    person: Person,
+    queue: Queue,
+    ticket: Ticket | None = None,
+    **fields: Any,
+) -> Job:
+    """It waits, or on a direct queue goes straight to the gate."""
+    states.lock(saved)
+    if not saved.saved_until:
+        problem = say("“{name}” is no longer saved.", name=saved.name)
+        raise Refusal("job_not_saved", problem, HTTPStatus.CONFLICT)
+    if saved.protection_id and Pass(saved.pk, saved.protection_id) not in passes:
+        raise PasswordRequired(saved)
+    check_room(person.pk, saved=False, more_jobs=1)
+    ticket = ticket or saved.ticket
+    documents = [each.copy(at) for at, each in enumerate(saved.printable_documents, start=1)]
+    copy = Job(
+        queue=queue,
+        owner=person,
+        source=saved,
+        user_name=person.upn,
+        name=saved.name,
+        application=saved.application,
+        ticket_json=ticket.to_json(),
+        **counts_of(documents, ticket),
+        **fields,
+    )
+    if not copy.impressions:
+        raise Refusal("no_pages", say("The pages that you chose are not in the document."))
+    prints_now = queue.printer_id and not copy.hold_requested
+    return states.begin(copy, Stage.READY if prints_now else Stage.HELD, documents)

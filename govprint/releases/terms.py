@@ -1,0 +1,89 @@
+"""The terms on which one person's jobs would print at one printer."""
+
+from dataclasses import replace
+from http import HTTPStatus
+
+from govprint.documents.fitting import Fit, fit
+from govprint.documents.ticket import MONOCHROME
+from govprint.jobs.children import Destination, PartnerPrinter
+from govprint.jobs.models import Job
+from govprint.people.models import Person
+from govprint.policy.effective import policy_from, rules_for
+from govprint.policy.permitted import Policy
+from govprint.printers.models import Printer
+from govprint.printers.queues import direct_queue, infrastructure_queue
+from govprint.refusals import Refusal
+from govprint.wording import say
+
+
+class GuestPrintingNotAllowed(Refusal):
+    def __init__(self, problem: str) -> None:
+        super().__init__("guest_printing_not_allowed", problem, HTTPStatus.FORBIDDEN)
+
+
+class Terms:
+    """The gate enforces these, and the portal and the panel show them beforehand."""
+
+    def __init__(self, person: Person, destination: Destination) -> None:
+        self._destination = destination
+        self._rules = rules_for(person)
+        self.queue = (
+            direct_queue(destination)
+            if isinstance(destination, Printer)
+            else infrastructure_queue()
+        )
+
+    def check_destination(self) -> None:
+        self._check_partner(policy_from(self._rules, [self.queue.pk], ""))
+        if isinstance(self._destination, Printer) and not self._destination.is_active:
+            problem = say(
+                "{printer} is out of service. Choose another printer.", printer=self._destination
+            )
+            raise Refusal("printer_unavailable", problem, HTTPStatus.CONFLICT)
+
+    def checked_fit(self, job: Job) -> Fit:
+        """The ticket that would be released. A partner fits it to its own printer."""
+        policy = policy_from(self._rules, [job.queue_id, self.queue.pk], job.application)
+        if job.granted_policy:
+            policy = policy.within(Policy.from_json(job.granted_policy))
+        policy.check_printing()
+        self._check_partner(policy)
+        fitted = self._fit(job, policy)
+        if fitted.ticket.media not in policy.media:
+            problem = say("This printer has no paper that your account can use. Choose another.")
+            raise Refusal("media_not_allowed", problem, HTTPStatus.FORBIDDEN)
+        pages = sum(
+            len(job.ticket.chosen_pages(each.pages or 0)) for each in job.printable_documents
+        )
+        if policy.max_pages and pages > policy.max_pages:
+            problem = say(
+                "“{name}” has {pages} pages, and your account’s limit is {most}. Choose fewer.",
+                name=job.name,
+                pages=f"{pages:,}",
+                most=f"{policy.max_pages:,}",
+            )
+            raise Refusal("too_many_pages", problem, HTTPStatus.FORBIDDEN)
+        return fitted
+
+    def _fit(self, job: Job, policy: Policy) -> Fit:
+        asked = job.ticket
+        if asked.print_color_mode == "auto":
+            has_color = job.usage_with(asked).color_impressions
+            asked = replace(asked, print_color_mode="color" if has_color else MONOCHROME)
+        steps = [policy.restrict(asked)]
+        if isinstance(self._destination, Printer):
+            steps.append(fit(steps[0].ticket, policy.narrow(self._destination.capabilities)))
+        changes = (*job.changes, *(change for step in steps for change in step.changes))
+        return Fit(steps[-1].ticket, tuple(dict.fromkeys(changes)))
+
+    def _check_partner(self, policy: Policy) -> None:
+        if not isinstance(self._destination, PartnerPrinter) or policy.partner_ids is None:
+            return
+        if self._destination.partner.pk not in policy.partner_ids:
+            raise GuestPrintingNotAllowed(
+                say(
+                    "Your account is not allowed to print at {department}. Use one of your own "
+                    "department’s printers, or ask your administrator.",
+                    department=self._destination.partner,
+                )
+            )

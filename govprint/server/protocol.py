@@ -1,0 +1,68 @@
+"""uvicorn's HTTP, with deadlines for slow clients and with the client's certificate."""
+
+import asyncio
+import ssl
+from typing import Any
+
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+HEAD_SECONDS = 20
+MAX_HEAD_BYTES = 64 * 1024
+# CUPS sends a document only as fast as its filters make it.
+BODY_SILENCE_SECONDS = 300
+
+
+class Protocol(HttpToolsProtocol):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.closed = asyncio.Event()
+        self._deadline: asyncio.TimerHandle | None = None
+        self._head_bytes: int | None = 0
+        self._chain: list[str] = []
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        tls = transport.get_extra_info("ssl_object")
+        if tls and (presented := tls.getpeercert(binary_form=True)):
+            self._chain = [ssl.DER_cert_to_PEM_cert(presented)]
+        self._allow(HEAD_SECONDS)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._allow(None)
+        self.closed.set()
+        super().connection_lost(exc)
+
+    def data_received(self, data: bytes) -> None:
+        if self._deadline is None:
+            self._allow(HEAD_SECONDS)
+        was_in_head = self._head_bytes is not None
+        super().data_received(data)
+        if was_in_head and self._head_bytes is not None and self._deadline:
+            self._head_bytes += len(data)
+            if self._head_bytes > MAX_HEAD_BYTES:
+                self.transport.abort()
+
+    def on_message_begin(self) -> None:
+        super().on_message_begin()
+        if self._chain:
+            extensions: Any = {"tls": {"client_cert_chain": self._chain}}
+            self.scope["extensions"] = extensions
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = None
+        self._allow(BODY_SILENCE_SECONDS)
+        super().on_headers_complete()
+
+    def on_body(self, body: bytes) -> None:
+        self._allow(BODY_SILENCE_SECONDS)
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        self._head_bytes = 0
+        self._allow(None)
+        super().on_message_complete()
+
+    def _allow(self, seconds: int | None) -> None:
+        if self._deadline:
+            self._deadline.cancel()
+        self._deadline = self.loop.call_later(seconds, self.transport.abort) if seconds else None

@@ -1,0 +1,1 @@
+"""Forms, with the words of their errors."""

@@ -1,0 +1,120 @@
+from dataclasses import asdict, fields
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
+
+from govprint.documents import media
+from govprint.documents.fitting import Capabilities
+from govprint.documents.formats import DOCX, accepted_formats
+from govprint.documents.ticket import (
+    COLOR_MODES,
+    FINISHINGS,
+    MONOCHROME,
+    NUMBERS_UP,
+    SIDES,
+    PageRanges,
+    Ticket,
+    format_page_ranges,
+    parse_page_ranges,
+)
+from govprint.jobs.protection import PIN
+from govprint.printers.ticket_attributes import default_ticket
+from portal.forms.secrets import NewSecretField
+from portal.translating import translated
+
+
+class TicketForm(forms.Form):
+    """It offers only what policy allows. Whatever is left out stays as it was."""
+
+    copies = forms.IntegerField(label=_("Copies"), required=False)
+    sides = forms.ChoiceField(label=_("Sides"), required=False)
+    print_color_mode = forms.ChoiceField(label=_("Colour"), required=False)
+    page_ranges = forms.CharField(
+        label=_("Pages"), help_text=_("Such as 1-3, 7. Leave empty for all."), required=False
+    )
+    media = forms.ChoiceField(label=_("Paper"), required=False)  # type: ignore[assignment]
+    number_up = forms.TypedChoiceField(
+        label=_("Pages on each side"),
+        choices=[(number, number) for number in NUMBERS_UP],
+        coerce=int,
+        required=False,
+    )
+    finishings = forms.MultipleChoiceField(
+        label=_("Finishing"), widget=forms.CheckboxSelectMultiple, required=False
+    )
+
+    def __init__(
+        self, offered: Capabilities, data: Any, files: Any = None, ticket: Ticket | None = None
+    ) -> None:
+        self._base = ticket or default_ticket(offered)
+        ranges = format_page_ranges(self._base.page_ranges)
+        super().__init__(data, files, initial={**asdict(self._base), "page_ranges": ranges})
+        most = min(offered.max_copies or settings.MAX_COPIES, settings.MAX_COPIES)
+        out_of_range = _("Choose from 1 to %s copies.") % most
+        self.fields["copies"] = forms.IntegerField(
+            label=_("Copies"),
+            required=False,
+            min_value=1,
+            max_value=most,
+            error_messages=dict.fromkeys(("invalid", "min_value", "max_value"), out_of_range),
+        )
+        for name, labels, values in (
+            ("sides", SIDES, offered.sides),
+            ("print_color_mode", COLOR_MODES, COLOR_MODES if offered.color else [MONOCHROME]),
+            ("media", media.LABELS, offered.media),
+            ("finishings", FINISHINGS, offered.finishings),
+        ):
+            field: Any = self.fields[name]
+            field.choices = [(value, translated(labels[value])) for value in values]
+
+    def clean_page_ranges(self) -> PageRanges:
+        try:
+            return parse_page_ranges(self.cleaned_data["page_ranges"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def ticket(self) -> Ticket:
+        given = {field.name: self.cleaned_data[field.name] for field in fields(Ticket)}
+        said = {name: value for name, value in given.items() if value not in ("", None)}
+        return Ticket.from_json({**asdict(self._base), **said})
+
+    @property
+    def options(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.fields if name in TicketForm.base_fields]
+
+    @property
+    def has_bad_option(self) -> bool:
+        return any(field.errors for field in self.options)
+
+
+class FileForm(TicketForm):
+    file = forms.FileField(
+        label=_("Document"),
+        widget=forms.FileInput,
+        error_messages={
+            "required": _("Choose a document to upload."),
+            "empty": _("That file is empty. Check it and choose it again."),
+        },
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        formats, file = accepted_formats(), self.fields["file"]
+        file.widget.attrs["accept"] = ",".join(name for each in formats for name in each.extensions)
+        has_office = DOCX in formats
+        file.help_text = (
+            _("A PDF, a picture or an office document.") if has_office else _("A PDF or a picture.")
+        )
+
+
+class UploadForm(FileForm):
+    pin = NewSecretField(
+        PIN,
+        label=_("PIN (optional)"),
+        help_text=_(
+            "It then prints only with this PIN, which you can enter on a printer’s screen."
+        ),
+        required=False,
+    )

@@ -1,0 +1,68 @@
+"""OpenID Connect: the authorization code flow with PKCE, through Authlib."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http import HTTPStatus
+from typing import Any
+
+from authlib.common.errors import AuthlibBaseError
+from authlib.integrations.django_client import OAuth
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from joserfc.errors import JoseError
+from requests import RequestException
+
+from govprint.addresses import public_url
+from govprint.refusals import Refusal
+from govprint.wording import say
+
+logger = logging.getLogger("govprint.sign_in")
+
+
+def send_to_provider(request: HttpRequest) -> HttpResponse:
+    with _failures_explained():
+        back = public_url(reverse("single-sign-on-return"))
+        response: HttpResponse = _provider().authorize_redirect(request, back)
+        return response
+
+
+def claims_on_return(request: HttpRequest) -> dict[str, Any]:
+    expected = {
+        "iss": {"essential": True, "value": settings.OIDC_ISSUER},
+        "aud": {"essential": True, "value": settings.OIDC_CLIENT_ID},
+    }
+    with _failures_explained():
+        return dict(
+            _provider().authorize_access_token(request, claims_options=expected)["userinfo"]
+        )
+
+
+def _provider() -> Any:
+    return OAuth().register(
+        "provider",
+        client_id=settings.OIDC_CLIENT_ID,
+        client_secret=settings.OIDC_CLIENT_SECRET or None,
+        server_metadata_url=f"{settings.OIDC_ISSUER.rstrip('/')}/.well-known/openid-configuration",
+        client_kwargs={
+            "scope": settings.OIDC_SCOPES,
+            "code_challenge_method": "S256",
+            "default_timeout": 10,
+            "verify": settings.OIDC_AUTHORITY_FILE or True,
+        },
+    )
+
+
+@contextmanager
+def _failures_explained() -> Iterator[None]:
+    try:
+        yield
+    except RequestException as error:
+        logger.warning("The identity provider cannot be reached: %s", error)
+        problem = say("We cannot reach your department’s sign-in. Try again in a few minutes.")
+        raise Refusal("provider_unavailable", problem, HTTPStatus.FAILED_DEPENDENCY) from error
+    except (AuthlibBaseError, JoseError, KeyError, ValueError) as error:
+        logger.warning("A single sign-on failed: %r", error)
+        problem = say("That sign-in was cancelled, or took too long. Try again.")
+        raise Refusal("sign_in_failed", problem) from error

@@ -1,0 +1,87 @@
+"""Finding a saved document, getting a copy of it, and looking after one's own."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from govprint.jobs import saving
+from govprint.jobs.canceling import discard
+from govprint.jobs.models import Job
+from govprint.people.models import Person
+from govprint.printers.queues import pull_queue
+from govprint.refusals import Refusal
+from govprint.releases.reprints import copy_of, passes_for
+from portal.forms.saving import ChangePasswordForm, RenameForm
+from portal.forms.secrets import SecretsForm
+from portal.pages.jobs import PAGE_SIZE, preview_of
+from portal.requests import next_page, posted, signed_in
+
+
+@require_safe
+@signed_in
+def listing(request: HttpRequest, person: Person) -> HttpResponse:
+    found = saving.find(person, request.GET.get("q", ""))
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "portal/saved_jobs.html", {"page": page})
+
+
+@signed_in
+def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    job = get_object_or_404(Job.objects.saved_for(person), pk=job_id)
+    form = SecretsForm(job, posted(request))
+    if form.is_valid():
+        try:
+            copy_of(job, passes_for(person, {job.pk: form.credentials()}), person, pull_queue())
+        except Refusal as refusal:
+            form.add_error(None, refusal.message)
+        else:
+            messages.success(request, _("A copy of “%s” is ready to print.") % job.name)
+            return redirect(next_page(request, reverse("jobs")))
+    context = {"job": job, "form": form, **preview_of(request, job)}
+    return render(request, "portal/saved_job.html", context)
+
+
+@signed_in
+def manage(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    job = get_object_or_404(Job.objects.saved_for(person), pk=job_id, owner=person)
+    naming = RenameForm(posted(request, "rename"), initial={"name": job.name})
+    protecting = ChangePasswordForm(job, posted(request, "protect"))
+    form = naming if naming.is_bound else protecting
+    try:
+        if done := _act(request, person, job, naming, protecting):
+            messages.success(request, done % job.name)
+            return redirect("saved-jobs")
+    except Refusal as refusal:
+        form.add_error(None, refusal.message)
+    context = {
+        "job": job,
+        "form": form,
+        "naming": naming,
+        "protecting": protecting,
+        "reprints": job.reprints.order_by("-pk")[:100],
+    }
+    return render(request, "portal/manage_saved_job.html", context)
+
+
+def _act(
+    request: HttpRequest,
+    owner: Person,
+    job: Job,
+    naming: RenameForm,
+    protecting: ChangePasswordForm,
+) -> str:
+    if naming.is_valid():
+        saving.rename(job, naming.cleaned_data["name"])
+        return _("It is now called “%s”.")
+    if protecting.is_valid():
+        passes = passes_for(owner, {job.pk: protecting.credentials()})
+        saving.change_password(job, passes, protecting.cleaned_data["new_password"])
+        return _("“%s” has its new password.")
+    if "delete" in request.POST:
+        discard(job)
+        return _("“%s” was deleted.")
+    return ""

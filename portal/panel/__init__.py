@@ -1,0 +1,1 @@
+"""The screen on or beside a printer."""

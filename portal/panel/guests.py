@@ -1,0 +1,46 @@
+"""The panel's pages for a visitor from another department."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from govprint.guest.models import Visit
+from govprint.guest.tasks import start_visit
+from govprint.ipp.text import clean_text
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+from portal.panel.screen import begin_serving, code_screen, on_panel, outcome_of, serving
+
+
+@on_panel
+def choose_home(request: HttpRequest, printer: Printer) -> HttpResponse:
+    homes, error = Home.objects.filter(is_active=True), ""
+    if request.method == "POST":
+        home = get_object_or_404(homes, slug=clean_text(request.POST.get("home", "")))
+        try:
+            return begin_serving(printer, "panel-visit", start_visit(printer, home).uuid)
+        except Refusal as refusal:
+            error = refusal.message
+    words = request.GET.get("q", "").casefold().split()
+    found = [each for each in homes if all(w in f"{each} {each.slug}".casefold() for w in words)]
+    context = {"printer": printer, "homes": found, "error": error}
+    return render(request, "panel/homes.html", context)
+
+
+@on_panel
+def visit(request: HttpRequest, printer: Printer) -> HttpResponse:
+    found = printer.visits.select_related("home").filter(uuid__in=[serving(request)]).first()
+    if found is None:
+        return redirect("panel", printer.slug)
+    context: dict[str, object] = {
+        "printer": printer,
+        "state": found.state,
+        "department": found.home.name,
+    }
+    if found.state == Visit.State.WAITING:
+        page, link = found.verification_uri, found.verification_uri_complete
+        context |= code_screen(found.user_code, page, link, found.expires_at)
+    else:
+        jobs = [fetched.job for fetched in found.fetched_jobs.select_related("job")]
+        context |= outcome_of(jobs, found.message)
+    return render(request, "panel/turn.html", context)

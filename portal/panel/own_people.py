@@ -1,0 +1,95 @@
+"""The panel's pages for our own people: their waiting jobs, PIN jobs and saved jobs."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from govprint.addresses import public_url
+from govprint.home import panel_sessions, user_codes
+from govprint.home.models import PanelSession
+from govprint.home.oauth_server import VERIFICATION_PATH
+from govprint.jobs import saving
+from govprint.printers.models import Printer
+from govprint.refusals import Refusal
+from portal.forms.secrets import PinForm, SecretsForm
+from portal.panel.screen import begin_serving, code_screen, on_panel, outcome_of, serving
+from portal.requests import posted
+
+MOST_FOUND = 12
+
+
+@require_POST
+@on_panel
+def ask_for_code(request: HttpRequest, printer: Printer) -> HttpResponse:
+    purposes = PanelSession.Purpose
+    purpose = purposes.SAVED_JOBS if "saved" in request.POST else purposes.RELEASE
+    try:
+        return begin_serving(printer, "panel-turn", panel_sessions.start(printer, purpose).uuid)
+    except Refusal as refusal:
+        context = {"printer": printer, "state": "failed", "message": refusal.message}
+        return render(request, "panel/turn.html", context, status=refusal.status)
+
+
+@on_panel
+def turn(request: HttpRequest, printer: Printer) -> HttpResponse:
+    session = _session(request, printer)
+    if session is None:
+        return redirect("panel", printer.slug)
+    state = session.state
+    if state == "signed-in":
+        return redirect("panel-saved-jobs", printer.slug)
+    context: dict[str, Any] = {
+        "printer": printer,
+        "state": state,
+        "department": settings.SERVICE_NAME,
+    }
+    if session.release:
+        context |= outcome_of(list(session.release.children.all()))
+    elif state == "waiting":
+        code, page = user_codes.displayed(session.user_code), public_url(VERIFICATION_PATH)
+        context |= code_screen(code, page, f"{page}?code={code}", session.expires_at)
+    return render(request, "panel/turn.html", context)
+
+
+@on_panel
+def pin(request: HttpRequest, printer: Printer) -> HttpResponse:
+    form = PinForm(posted(request))
+    if form.is_valid():
+        try:
+            session = panel_sessions.print_by_pin(printer, **form.cleaned_data)
+        except Refusal as refusal:
+            form.add_error(None, refusal.message)
+        else:
+            return begin_serving(printer, "panel-turn", session.uuid)
+    return render(request, "panel/pin.html", {"printer": printer, "form": form})
+
+
+@on_panel
+def saved_jobs(request: HttpRequest, printer: Printer, job_id: int | None = None) -> HttpResponse:
+    session = _session(request, printer)
+    if session is None or session.state != "signed-in" or session.person is None:
+        return redirect("panel-turn", printer.slug)
+    context: dict[str, Any] = {"printer": printer, "person": session.person}
+    if job_id is None:
+        found = list(saving.find(session.person, request.GET.get("q", ""))[: MOST_FOUND + 1])
+        context |= {"jobs": found[:MOST_FOUND], "has_more": len(found) > MOST_FOUND}
+        return render(request, "panel/saved_jobs.html", context)
+    job = saving.find(session.person).filter(pk=job_id).first()
+    if job is None:
+        return redirect("panel-saved-jobs", printer.slug)
+    form = SecretsForm(job, posted(request))
+    if form.is_valid():
+        try:
+            panel_sessions.print_saved(session, job.pk, form.credentials())
+        except Refusal as refusal:
+            form.add_error(None, refusal.message)
+        else:
+            return redirect("panel-turn", printer.slug)
+    return render(request, "panel/saved_job.html", context | {"job": job, "form": form})
+
+
+def _session(request: HttpRequest, printer: Printer) -> PanelSession | None:
+    return PanelSession.objects.filter(printer=printer, uuid__in=[serving(request)]).first()

@@ -1,0 +1,115 @@
+"""What a panel remembers: which printer it is, its language, and whom it is serving just now."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from functools import wraps
+from http import HTTPStatus
+from typing import Any, Concatenate
+from uuid import UUID
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone, translation
+
+from govprint.home.models import PanelSession
+from govprint.jobs.models import Job
+from govprint.printers.models import Printer
+from govprint.printers.panel_keys import printer_with_panel_key
+from govprint.printers.queues import direct_queue
+from portal.qr_codes import qr_code
+
+ENROLLED_FOR = timedelta(days=400)  # The most that browsers allow. Every page renews it.
+SERVING_FOR = timedelta(hours=1)
+
+
+def on_panel(
+    view: Callable[Concatenate[HttpRequest, Printer, ...], HttpResponse],
+) -> Callable[..., HttpResponse]:
+    """Its key, not a sign-in, says which printer it is."""
+
+    @wraps(view)
+    def checked(request: HttpRequest, slug: str, **arguments: Any) -> HttpResponse:
+        key = request.GET.get("key") or _recall(request, "panel")
+        printer = printer_with_panel_key(key)
+        if printer is None or printer.slug != slug:
+            return render(request, "panel/not_enrolled.html", status=HTTPStatus.FORBIDDEN)
+        with translation.override(_known_language(_recall(request, "panel-language"))):
+            # The redirect takes the key out of the address bar.
+            is_enrolling = "key" in request.GET
+            response = (
+                redirect("panel", slug) if is_enrolling else view(request, printer, **arguments)
+            )
+        _remember(response, printer, "panel", key, ENROLLED_FOR)
+        return response
+
+    return checked
+
+
+@on_panel
+def start(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Every way back here forgets the last person."""
+    language = _known_language(request.GET.get("language", ""))
+    context = {
+        "printer": printer,
+        "queue": direct_queue(printer),
+        "is_reset": language == settings.LANGUAGE_CODE,
+    }
+    with translation.override(language):
+        response = render(request, "panel/start.html", context)
+    if "X-Live" not in request.headers:
+        if last := serving(request):
+            PanelSession.objects.filter(printer=printer, uuid=last).delete()
+        _remember(response, printer, "panel-serving", "", SERVING_FOR)
+        _remember(response, printer, "panel-language", language, SERVING_FOR)
+    return response
+
+
+def begin_serving(printer: Printer, page: str, subject: UUID) -> HttpResponse:
+    """No address names a person's turn, so the browser's history cannot bring it back."""
+    response = redirect(page, printer.slug)
+    _remember(response, printer, "panel-serving", str(subject), SERVING_FOR)
+    return response
+
+
+def serving(request: HttpRequest) -> UUID | None:
+    try:
+        return UUID(_recall(request, "panel-serving"))
+    except ValueError:
+        return None
+
+
+def code_screen(code: str, page: str, link: str, expires_at: datetime) -> dict[str, Any]:
+    seconds = max(int((expires_at - timezone.now()).total_seconds()), 0)
+    return {
+        "code": code,
+        "qr_code": qr_code(link or page),
+        "address": page.removeprefix("https://").rstrip("/"),
+        "seconds": seconds,
+        "time_left": f"{seconds // 60}:{seconds % 60:02}",
+    }
+
+
+def outcome_of(jobs: Sequence[Job], message: str = "") -> dict[str, Any]:
+    """It names no person and no document."""
+    return {
+        "paper": sum(job.sheets_completed or job.sheets or 0 for job in jobs),
+        "changes": list(dict.fromkeys(line for job in jobs for line in job.changes)),
+        "message": message or next((job.state_message for job in jobs if job.state_message), ""),
+    }
+
+
+def _known_language(code: str) -> str:
+    return code if code in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
+
+
+def _recall(request: HttpRequest, name: str) -> str:
+    return request.COOKIES.get(f"__Secure-{settings.SERVICE_SLUG}-{name}", "")
+
+
+def _remember(
+    response: HttpResponse, printer: Printer, name: str, value: str, life: timedelta
+) -> None:
+    cookie, path = f"__Secure-{settings.SERVICE_SLUG}-{name}", reverse("panel", args=[printer.slug])
+    response.set_cookie(cookie, value, life, path=path, secure=True, httponly=True, samesite="Lax")
