@@ -155,6 +155,7 @@ LANGUAGE_COOKIE_SECURE = LANGUAGE_COOKIE_HTTPONLY = True
 LANGUAGE_COOKIE_SAMESITE = "Lax"
 
 _PACKAGE = Path(__file__).parent
+LOCALE_PATHS = [_PACKAGE.parent / "portal" / "locale"]
 _IN_WHEEL = (_PACKAGE / "templates").is_dir()
 TEMPLATES = [
     {

@@ -14,7 +14,7 @@ from django.utils.functional import lazy
 _LOCALE = Path(__file__).parent / "locale"
 _PLACEHOLDER = re.compile(r"\\{(\w+)\\}")
 _SENTENCE = re.compile(r".*?(?:\. |$)", re.DOTALL)
-_OUR_OWN_WORDS = ("sides", "when", "label")  # Any other value is a name or a number.
+_OUR_OWN_WORDS = ("sides", "when")  # Any other value is a name or a number.
 
 
 def translated(text: object) -> str:

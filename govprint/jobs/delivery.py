@@ -107,7 +107,7 @@ def _recover(job: Job, driver: Driver) -> None:
         case False:
             states.move(job, Stage.QUEUED)
         case None:
-            message = f"The service stopped while sending the job. {LOOK_FIRST}"
+            message = say("The service stopped while sending the job.") + f" {LOOK_FIRST}"
             states.move(job, Stage.UNKNOWN, message=message)
 
 

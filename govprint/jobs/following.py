@@ -33,7 +33,7 @@ def follow_jobs(printer: Printer) -> bool:
             if not silence:  # One time-out is enough to wait for.
                 _look(job, printer, driver)
         except PrinterRefused:
-            message = f"The printer has no record of the job. {LOOK_FIRST}"
+            message = say("The printer has no record of the job.") + f" {LOOK_FIRST}"
             states.move(job, Stage.UNKNOWN, message=message)
         except PrinterError as error:
             silence = str(error)

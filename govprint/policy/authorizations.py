@@ -1,6 +1,5 @@
 """job-authorization-uri: one installation's signed word to another on what a person may print."""
 
-from govprint.addresses import ipps_uri, public_url
 import json
 from datetime import timedelta
 from typing import Any
@@ -12,6 +11,7 @@ from joserfc import jwt
 from joserfc.errors import ExpiredTokenError, JoseError
 from joserfc.jwk import ECKey, KeySet
 
+from govprint.addresses import ipps_uri, public_url
 from govprint.ipp.client import http_client, http_url, read_limited
 from govprint.ipp.tls import client_context
 from govprint.people.models import Person

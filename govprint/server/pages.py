@@ -1,5 +1,6 @@
 """Django's ASGI handler, with request bodies that are limited and never on disk in clear."""
 
+import asyncio
 import io
 import json
 from contextlib import suppress
@@ -38,6 +39,11 @@ class Pages(ASGIHandler):
         if scope["scheme"] != "https" and not scope["path"].startswith("/health/"):
             await _send_to_https(scope, send)
             return
+        if _is_upload(scope) and not await in_thread(partial(_is_authenticated, scope)):
+            # Django refuses it, and none of it is read.
+            unread = _Spooled(_with_length(scope, io.BytesIO()), asyncio.Future)
+            await super().__call__(scope, unread, send)
+            return
         try:
             with suppress(asgi.HungUp), await _spool(scope, receive) as body:
                 await super().__call__(scope, _Spooled(body, receive), send)
@@ -62,12 +68,10 @@ class _Spooled:
 
 
 async def _spool(scope: asgi.Scope, receive: asgi.Receive) -> IO[bytes]:
-    is_upload = scope["method"] == "POST" and scope["path"] in UPLOAD_PATHS
+    is_upload = _is_upload(scope)
     limit = MAX_FORM_BYTES + (settings.MAX_DOCUMENT_BYTES if is_upload else 0)
     if asgi.declared_length(scope) > limit:
         raise _too_large(is_upload)
-    if is_upload and not await in_thread(partial(_is_authenticated, scope)):
-        return _with_length(scope, io.BytesIO())  # Django refuses it, and none of it is stored.
     file = Scratch.create() if is_upload else io.BytesIO()
     try:
         async for chunk in asgi.body_of(receive):
@@ -78,6 +82,10 @@ async def _spool(scope: asgi.Scope, receive: asgi.Receive) -> IO[bytes]:
         file.close()
         raise
     return _with_length(scope, file)
+
+
+def _is_upload(scope: asgi.Scope) -> bool:
+    return scope["method"] == "POST" and scope["path"] in UPLOAD_PATHS
 
 
 def _is_authenticated(scope: asgi.Scope) -> bool:

@@ -1,13 +1,11 @@
 """The use cases of the Get-User-Printer-Attributes paper. 3.1.4 is in tests/system as well."""
 
-from tests.support.waiting import free_ports
 import base64
 
 import pytest
 from django.contrib.auth.models import Group
 
 from govprint.accounting.models import Charge
-from govprint.own_authority import own_authority
 from govprint.people.keys import issue_key
 from govprint.policy.models import PolicyService, Rule
 from govprint.printers.queues import direct_queue, pull_queue
@@ -15,6 +13,7 @@ from tests.support import wire
 from tests.support.cups import ipptool, with_credentials
 from tests.support.pdfs import make_pdf
 from tests.support.service import paper, print_credentials, run_work
+from tests.support.waiting import free_ports
 from tests.support.wire import BOOLEAN, COLLECTION, INTEGER, JOB, KEYWORD, NAME, URI
 
 LOBBY, ASK = "/ipp/printers/lobby", "Get-User-Printer-Attributes"

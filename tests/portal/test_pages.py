@@ -1,14 +1,22 @@
+import io
 import re
 
 import pytest
 from django.test import Client
+from PIL import Image
 
 from govprint.accounting.models import Quota
+from govprint.jobs import previews
+from govprint.jobs.models import Preview
+from govprint.partners.models import Home, Partner
 from govprint.people.keys import holder_of
 from govprint.policy.models import Rule
 from govprint.printers.panel_keys import issue_panel_key
 from govprint.releases.gate import release
-from tests.support.service import PASSWORD, fresh, hold
+from tests.support.pdfs import make_pdf
+from tests.support.service import PASSWORD, fresh, hold, pages_for, printed, run_work
+
+MARKUP = "<img src=x onerror=alert(1)>"
 
 
 @pytest.fixture
@@ -106,3 +114,43 @@ def test_a_form_from_another_site_confirms_nothing(owner, guest):
     strict.force_login(owner)
     page = strict.post(f"/release/?code={guest.ask_for_code()['user_code']}", {"job": job.pk})
     assert (page.status_code, fresh(job).state) == (403, "pending-held")
+
+
+def test_ticks_survive_a_session_that_ends_before_the_tap(client, owner, guest):
+    _, wanted = hold(owner), hold(owner)
+    path = f"/release/?code={guest.ask_for_code()['user_code']}"
+    sign_in = client.post(path, {"chosen": 1, "job": wanted.pk}).url
+    page = client.post(sign_in, {"username": owner.upn, "password": PASSWORD}, follow=True)
+    assert ticked(page) == [wanted.pk]
+
+
+def test_names_stay_text_in_admin_and_on_the_panel(admin_pages, owner, lobby, guest):
+    lobby.name = lobby.location = MARKUP
+    lobby.save()
+    Partner.objects.update(name=MARKUP)
+    Home.objects.create(name=MARKUP, slug="beta")
+    charge = printed(owner, lobby, name=MARKUP)
+    admin_pages.get(f"/panel/lobby/?key={issue_panel_key(lobby)}")
+    lists = ("jobs/job", "printers/printer", "partners/partner", "accounting/charge", "audit/entry")
+    paths = [*(f"/admin/{name}/" for name in lists), f"/admin/jobs/job/{charge.job_id}/change/"]
+    for path in (*paths, "/admin/dashboard/", "/admin/statement/", "/panel/lobby/guest/"):
+        page = admin_pages.get(path)
+        assert ("&lt;img" in page.text, MARKUP in page.text) == (True, False), path
+        assert "unsafe" not in page["Content-Security-Policy"]
+
+
+def test_a_thumbnail_is_as_private_and_as_encrypted_as_its_document(
+    browser, owner, colleague, monkeypatch
+):
+    monkeypatch.setattr(previews.time, "sleep", lambda _: run_work())
+    job = hold(owner, make_pdf(2, color=[2]))
+    first, second = (browser.get(f"/jobs/{job.pk}/pages/{page}/") for page in (1, 2))
+
+    colors = [Image.open(io.BytesIO(each.content)).getpixel((240, 760)) for each in (first, second)]
+    assert [green > 200 for _, green, _ in colors] == [True, False]
+    assert first["Cache-Control"] == "no-store"
+    assert browser.get(f"/jobs/{job.pk}/pages/3/").status_code == 404
+    assert pages_for(colleague).get(f"/jobs/{job.pk}/pages/1/").status_code == 404
+    assert [b"WEBP" in bytes(row.encrypted) for row in Preview.objects.all()] == [False, False]
+    browser.post(f"/jobs/{job.pk}/delete/")
+    assert not Preview.objects.exists()

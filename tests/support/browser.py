@@ -1,9 +1,11 @@
 """The system's Chromium, on screens of the sizes that people use."""
 
 import os
+import weakref
 from contextlib import contextmanager
 from pathlib import Path
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from tests.support.tools import tool
@@ -12,6 +14,13 @@ PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touc
 PANEL = {"viewport": {"width": 800, "height": 480}, "has_touch": True}
 LAPTOP = {"viewport": {"width": 1280, "height": 800}}
 _QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_WITHOUT_SCRIPT = weakref.WeakSet()
+_RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
+_WEIGHT = """performance.getEntries()
+    .filter((each) => "decodedBodySize" in each)
+    .filter((each) => !["img", "fetch", "xmlhttprequest"].includes(each.initiatorType))
+    .reduce((sum, each) => sum + each.decodedBodySize, 0)"""
+_FOCUSED_NAME = "(document.activeElement.labels?.[0] ?? document.activeElement).textContent"
 
 
 @contextmanager
@@ -31,11 +40,13 @@ def screens():
             page = browser.new_context(ignore_https_errors=True, **device, **options).new_page()
             page.on("pageerror", lambda error: errors.append(error))
             page.on("console", note)
+            if options.get("java_script_enabled") is False:
+                _WITHOUT_SCRIPT.add(page)
             return page
 
         yield open_screen
         browser.close()
-    assert not errors
+    assert not errors, errors
 
 
 def sign_in(page, person):
@@ -45,7 +56,33 @@ def sign_in(page, person):
 
 
 def look_at(page, name):
-    """Check that the page fits its screen, and save it if TEST_SCREENSHOTS names a folder."""
+    """Check that the page fits its screen and is accessible, and save it if TEST_SCREENSHOTS names a folder."""
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    if page not in _WITHOUT_SCRIPT:
+        _check_accessible(page, name)
     if folder := os.environ.get("TEST_SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
+
+
+def _check_accessible(page, name):
+    is_ours = "/admin/" not in page.url
+    rules = _RULES if is_ours else _RULES[:-1]
+    found = Axe().run(page, options={"runOnly": rules}).response["violations"]
+    assert not {each["id"]: [node["html"][:150] for node in each["nodes"][:3]] for each in found}, (
+        name
+    )
+    if is_ours:
+        assert 0 < page.evaluate(_WEIGHT) < 100_000
+        size = page.viewport_size
+        page.set_viewport_size({**size, "width": 320})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320, name
+        page.set_viewport_size(size)
+
+
+def tab_to(page, name):
+    """Reach a control by keyboard alone."""
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        if page.evaluate(_FOCUSED_NAME).strip().startswith(name):
+            return
+    raise AssertionError(f"Tab never reaches {name}")

@@ -18,7 +18,10 @@ PACKAGES = {
     "lp": "cups-client",
     "lpadmin": "cups-client",
     "lpstat": "cups-client",
+    "msgfmt": "gettext",
+    "nginx": "nginx-light",
     "pdftoppm": "poppler-utils",
+    "redis-server": "redis-server",
     "soffice": "libreoffice-writer libreoffice-calc libreoffice-impress",
     "xpstopdf": "libgxps-utils",
 }

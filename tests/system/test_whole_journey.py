@@ -77,9 +77,7 @@ def test_a_job_printed_at_alpha_comes_out_of_betas_printer(tmp_path, open_screen
         phone.get_by_label("Code on the printer").fill(code.lower().replace("-", " "))
         look_at(phone, "phone-jobs")
         phone.get_by_role("button", name="Continue").click()
-        expect(phone.locator(".facts")).to_contain_text(
-            re.compile("Beta Department.*Network", re.S)
-        )
+        expect(phone.locator("main")).to_contain_text(re.compile("Network.*Beta Department", re.S))
         expect(phone.get_by_role("checkbox", name="Sample briefing")).not_to_be_checked()
         look_at(phone, "phone-confirm")
         phone.get_by_role("button", name="Confirm and print").click()

@@ -51,7 +51,7 @@ def give_up_on_proxy(job_id: int) -> datetime | None:
 
 @durable("give-up-on-report")
 def give_up_on_report(job_id: int) -> None:
-    message = f"We were never told whether it printed. {following.LOOK_FIRST}"
+    message = say("We were never told whether it printed.") + f" {following.LOOK_FIRST}"
     job = Job.objects.get(pk=job_id)
     states.move(job, Stage.UNKNOWN, message=message, only_from=states.AT_PRINTER)
 
