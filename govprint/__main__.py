@@ -5,6 +5,7 @@ import sys
 from importlib import import_module
 
 from django.core.exceptions import ImproperlyConfigured
+from django.db.utils import OperationalError
 
 from govprint.server import command_name
 
@@ -14,6 +15,7 @@ Usage: {command} COMMAND
   demo             Start two partnered departments to try things on
   serve            Start one real service
   createsuperuser  Make an administrator
+  backup, restore  Save everything to one file, or load it
   help             List every command, Django's included
 """
 
@@ -30,6 +32,8 @@ def main() -> None:
         import_module(module).main(arguments)
     except ImproperlyConfigured as error:
         sys.exit(f"govprint: {error}")
+    except OperationalError as error:
+        sys.exit(f"govprint: The database cannot be used ({error}). Check GOVPRINT_DATABASE_URL.")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,9 @@ Scope = dict[str, Any]
 Receive = Callable[[], Awaitable[Mapping[str, Any]]]
 Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 
+ROUTE = "govprint.route"
+"""Where in the scope a handler leaves a name for the request that is safe to log."""
+
 
 class HungUp(Exception):
     """The client left before it had sent its whole request."""

@@ -1,12 +1,17 @@
 """Reads GOVPRINT_* variables, and says which one is wrong when one is."""
 
 import os
+import re
+from datetime import timedelta
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ImproperlyConfigured
 
 PREFIX = "GOVPRINT_"
+_UNITS = {"": 1, "m": 60, "h": 3600, "d": 86_400}
+_CENTURY = 36_500 * _UNITS["d"]
 _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
@@ -19,6 +24,31 @@ def number(name: str, default: int) -> int:
     if not (given.isascii() and given.isdigit() and int(given) > 0):
         raise ImproperlyConfigured(f"{PREFIX}{name} must be a whole number above 0, not {given!r}.")
     return int(given)
+
+
+def duration(name: str, default: str) -> timedelta:
+    given = text(name, default)
+    match = re.fullmatch(r"([1-9][0-9]{0,9})([mhd]?)", given)
+    seconds = int(match[1]) * _UNITS[match[2]] if match else 0
+    if not 0 < seconds <= _CENTURY:
+        advice = "must be a number of seconds above 0, or like 30m, 12h or 90d"
+        raise ImproperlyConfigured(f"{PREFIX}{name} {advice}, not {given!r}.")
+    return timedelta(seconds=seconds)
+
+
+def choice(name: str, default: str, *others: str) -> str:
+    given = text(name, default).lower()
+    if given not in (default, *others):
+        choices = " or ".join(dict.fromkeys((default, *others)))
+        raise ImproperlyConfigured(f"{PREFIX}{name} must be {choices}, not {given!r}.")
+    return given
+
+
+def time_zone(name: str, default: str) -> str:
+    try:
+        return ZoneInfo(text(name, default)).key
+    except (KeyError, ValueError, OSError):
+        raise ImproperlyConfigured(f"{PREFIX}{name} must be a zone such as {default}.") from None
 
 
 def flag(name: str, default: bool = False) -> bool:

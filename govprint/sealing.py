@@ -3,7 +3,9 @@
 import base64
 import hashlib
 import os
+import re
 import secrets
+from functools import lru_cache
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
@@ -27,7 +29,7 @@ def digest(secret: str) -> str:
 
 def seal(secret: str, purpose: str) -> str:
     """`version.key-id.ciphertext`, which opens only under this key and for this purpose."""
-    key_id, cipher = _service_key()
+    key_id, cipher = next(iter(_ring(key_text()).items()))
     nonce = os.urandom(_NONCE_BYTES)
     sealed = nonce + cipher.encrypt(nonce, secret.encode(), purpose.encode())
     return f"{FORMAT_VERSION}.{key_id}.{base64.urlsafe_b64encode(sealed).decode()}"
@@ -35,19 +37,39 @@ def seal(secret: str, purpose: str) -> str:
 
 def unseal(stored: str, purpose: str) -> str:
     version, sealed_with, body = stored.split(".")
-    key_id, cipher = _service_key()
-    if (version, sealed_with) != (FORMAT_VERSION, key_id):
+    ring = _ring(key_text())
+    if version != FORMAT_VERSION or sealed_with not in ring:
         raise ImproperlyConfigured(
-            f"A stored secret was sealed with the service key {sealed_with}, but ours is "
-            f"{key_id}. Restore the original GOVPRINT_SERVICE_KEY or keys/service.key."
+            f"A stored secret was sealed with the service key {sealed_with}, but we have "
+            f"{', '.join(ring)}. Every machine needs the same GOVPRINT_SERVICE_KEY, or "
+            "keys/service.key."
         )
     sealed = base64.urlsafe_b64decode(body)
-    return cipher.decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], purpose.encode()).decode()
+    nonce, ciphertext = sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:]
+    return ring[sealed_with].decrypt(nonce, ciphertext, purpose.encode()).decode()
 
 
-def _service_key() -> tuple[str, AESGCM]:
-    if not settings.SERVICE_KEY:
+def key_text() -> str:
+    """The first key in it seals. Any others, after commas or on further lines, still open."""
+    file = settings.SERVICE_KEY_FILE
+    return file.read_text("utf-8-sig") if file else settings.SERVICE_KEY
+
+
+def keys_in(text: str) -> list[str]:
+    return [key.strip() for key in re.split("[,\n]", text) if key.strip()]
+
+
+def key_ids(text: str) -> list[str]:
+    return list(_ring(text))
+
+
+@lru_cache(maxsize=2)
+def _ring(text: str) -> dict[str, AESGCM]:
+    ring = {}
+    for key in keys_in(text):
+        derivation = HKDF(hashes.SHA256(), length=36, salt=None, info=b"govprint sealing 1")
+        derived = derivation.derive(key.encode())
+        ring[derived[32:].hex()] = AESGCM(derived[:32])
+    if not ring:
         raise ImproperlyConfigured("There is no service key. `govprint serve` makes one.")
-    derivation = HKDF(hashes.SHA256(), length=36, salt=None, info=b"govprint sealing 1")
-    derived = derivation.derive(settings.SERVICE_KEY.encode())
-    return derived[32:].hex(), AESGCM(derived[:32])
+    return ring

@@ -1,12 +1,13 @@
 """Every setting comes from the environment. docs/settings.md is the reference."""
 
-from datetime import timedelta
+import os
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import dj_database_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from govprint import environment as env
 
@@ -29,8 +30,15 @@ TLS_CERTIFICATE_FILE = env.text("TLS_CERTIFICATE_FILE")
 TLS_KEY_FILE = env.text("TLS_KEY_FILE", TLS_CERTIFICATE_FILE)
 SECRET_KEY = env.secret("SECRET_KEY", generated=DATA_DIR / "keys" / "secret.key")
 SERVICE_KEY = env.secret("SERVICE_KEY", generated=DATA_DIR / "keys" / "service.key")
+# Read again at each use, so that the key can change under a running service.
+SERVICE_KEY_FILE = (
+    None
+    if env.text("SERVICE_KEY")
+    else Path(env.text("SERVICE_KEY_FILE", str(DATA_DIR / "keys" / "service.key")))
+)
+METRICS_KEY = env.secret("METRICS_KEY")
 DEBUG = env.flag("DEBUG")
-TIME_ZONE = env.text("TIME_ZONE", "Europe/London")
+TIME_ZONE = env.time_zone("TIME_ZONE", "Europe/London")
 
 # Signing in
 LOCAL_PASSWORDS = env.flag("LOCAL_PASSWORDS", True)
@@ -55,22 +63,37 @@ MAX_SAVED_BYTES = env.number("MAX_SAVED_BYTES", 1024**3)
 MAX_SUBSCRIPTIONS = env.number("MAX_SUBSCRIPTIONS", 5000)
 MAX_OPEN_CODES = env.number("MAX_OPEN_CODES", 1000)
 MAX_CONNECTIONS = env.number("MAX_CONNECTIONS", 10_000)
-_DAY = 24 * 3600
-HOLD_LIFETIME = timedelta(seconds=env.number("HOLD_SECONDS", 3 * _DAY))
-SAVED_LIFETIME = timedelta(seconds=env.number("SAVED_SECONDS", 90 * _DAY))
-CODE_LIFETIME = timedelta(seconds=env.number("CODE_SECONDS", 300))
-TOKEN_LIFETIME = timedelta(seconds=env.number("TOKEN_SECONDS", 600))
-REPORT_DEADLINE = timedelta(seconds=env.number("REPORT_SECONDS", _DAY))
-PRINTER_PATIENCE = timedelta(seconds=env.number("PRINTER_RETRY_SECONDS", 120))
-PRINTER_CHECK_INTERVAL = timedelta(seconds=env.number("PRINTER_CHECK_SECONDS", 30))
-OPEN_JOB_LIFETIME = timedelta(seconds=env.number("OPEN_JOB_SECONDS", 300))
+HOLD_LIFETIME = env.duration("HOLD_SECONDS", "3d")
+SAVED_LIFETIME = env.duration("SAVED_SECONDS", "90d")
+HISTORY_LIFETIME = env.duration("HISTORY_SECONDS", "90d")
+OLD_HISTORY = env.choice("OLD_HISTORY", "anonymise", "prune")
+RECORDS_LIFETIME = env.duration("RECORDS_SECONDS", "730d")
+CODE_LIFETIME = env.duration("CODE_SECONDS", "5m")
+TOKEN_LIFETIME = env.duration("TOKEN_SECONDS", "10m")
+REPORT_DEADLINE = env.duration("REPORT_SECONDS", "24h")
+PRINTER_PATIENCE = env.duration("PRINTER_RETRY_SECONDS", "2m")
+PRINTER_CHECK_INTERVAL = env.duration("PRINTER_CHECK_SECONDS", "30")
+OPEN_JOB_LIFETIME = env.duration("OPEN_JOB_SECONDS", "5m")
+DRAIN_TIME = env.duration("DRAIN_SECONDS", "25")
+
+# The document store
+DOCUMENTS_DIR = Path(env.text("DOCUMENTS_DIR", str(DATA_DIR / "documents")))
+S3_BUCKET = env.text("S3_BUCKET")
+S3_PREFIX = env.text("S3_PREFIX", "documents/")
+S3_ENDPOINT_URL = env.text("S3_ENDPOINT_URL")
+S3_REGION = env.text("S3_REGION", "eu-west-2")
+S3_ACCESS_KEY_ID = env.text("S3_ACCESS_KEY_ID")
+S3_SECRET_ACCESS_KEY = env.secret("S3_SECRET_ACCESS_KEY")
 
 # Database and broker
 
 DATABASES: dict[str, Any]
 if _database_url := env.secret("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.parse(_database_url)}
-    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {"min_size": 1, "max_size": 40}
+    if not _database_url.startswith(("postgres://", "postgresql://")):
+        raise ImproperlyConfigured("GOVPRINT_DATABASE_URL must start with postgres://.")
+    DATABASES = {"default": dj_database_url.parse(_database_url, conn_health_checks=True)}
+    _pool = {"min_size": 1, "max_size": 40, "timeout": 10, "max_idle": 60, "reconnect_timeout": 5}
+    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = _pool
 else:
     DATABASES = {
         "default": {
@@ -88,8 +111,19 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-CELERY_BROKER_URL = env.secret("REDIS_URL")
-if not CELERY_BROKER_URL:
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if REDIS_URL := env.secret("REDIS_URL"):
+    CELERY_BROKER_URL = REDIS_URL
+    # A message that cannot be sent at once is left to the sweep.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "KEY_PREFIX": f"govprint-{SERVICE_SLUG}",
+        }
+    }
+else:
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "govprint.work.folder_broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
@@ -97,8 +131,8 @@ if not CELERY_BROKER_URL:
         "control_folder": str(DATA_DIR / "broker" / "control"),
         "polling_interval": 0.03,
     }
-    # With a limit, a polling worker that is full sleeps for seconds before it looks again.
-    CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+# With a limit, a worker that is full sleeps for seconds before it looks again.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_DEFAULT_QUEUE = f"govprint-{SERVICE_SLUG}"
@@ -136,6 +170,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.middleware.private_pages",
+    "govprint.server.middleware.Observed",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "portal.middleware.chosen_language",
     "django.middleware.common.CommonMiddleware",
@@ -150,7 +185,7 @@ ALLOWED_HOSTS += ["localhost", "127.0.0.1", "[::1]"]
 LANGUAGE_CODE = "en-gb"
 LANGUAGES = [("en-gb", "English"), ("cy", "Cymraeg")]
 LANGUAGE_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-language"
-LANGUAGE_COOKIE_AGE = 400 * _DAY
+LANGUAGE_COOKIE_AGE = 400 * 24 * 3600
 LANGUAGE_COOKIE_SECURE = LANGUAGE_COOKIE_HTTPONLY = True
 LANGUAGE_COOKIE_SAMESITE = "Lax"
 
@@ -227,13 +262,18 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": ["portal.api.refusals.describe_refusals"],
 }
 
+_LOG_FORMAT = "text" if os.isatty(2) else "json"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "line": {"format": f"%(asctime)s {SERVICE_SLUG} %(levelname)s %(name)s: %(message)s"}
+        "ours": {
+            "()": "govprint.server.logs.Formatter",
+            "service": SERVICE_SLUG,
+            "as_json": env.choice("LOG_FORMAT", _LOG_FORMAT, "json", "text") == "json",
+        }
     },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "ours"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
@@ -241,6 +281,6 @@ LOGGING = {
         "django.request": {"level": "ERROR"},
         # An access log would record secret queue URLs and panel keys.
         "uvicorn.access": {"level": "ERROR"},
-        "govprint": {"level": env.text("LOG_LEVEL", "INFO").upper()},
+        "govprint": {"level": env.choice("LOG_LEVEL", "info", "debug", "warning", "error").upper()},
     },
 }

@@ -9,7 +9,7 @@ from govprint.policy.views import public_keys
 admin.site.site_header = admin.site.site_title = f"{settings.SERVICE_NAME} admin"
 
 urlpatterns = [
-    path(".well-known/oauth-authorization-server", oauth_views.metadata),
+    path(".well-known/oauth-authorization-server", oauth_views.metadata, name="metadata"),
     path(
         "oauth/device-authorization/",
         oauth_views.device_authorization,
@@ -17,8 +17,8 @@ urlpatterns = [
     ),
     path("oauth/token/", oauth_views.token, name="oauth-token"),
     path("oauth/register/", oauth_views.register, name="oauth-register"),
-    path(".well-known/jwks.json", public_keys),
-    path("pairing/", accept_invitation),
+    path(".well-known/jwks.json", public_keys, name="public-keys"),
+    path("pairing/", accept_invitation, name="pairing"),
     path("api/v1/", include("portal.api.urls")),
     path("", include("portal.urls")),
     path("admin/", include("govprint.accounting.admin.dashboard")),

@@ -14,7 +14,7 @@ from django.conf import settings
 
 from govprint import asgi_messages as asgi
 from govprint.ipp.client import Payload
-from govprint.ipp.codes import Status
+from govprint.ipp.codes import Operation, Status
 from govprint.ipp.decoder import MAX_ATTRIBUTE_OCTETS, Decoder
 from govprint.ipp.encoder import encode
 from govprint.ipp.message import Message
@@ -69,6 +69,8 @@ class _Exchange:
         request = None
         try:
             request = await self._read_attributes()
+            operation = Operation.find(request.code)
+            self._scope[asgi.ROUTE] = operation.label if operation else "unknown-operation"
             reply = await self._answer(request)
         except asgi.HungUp:
             raise

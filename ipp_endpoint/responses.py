@@ -1,6 +1,5 @@
 """Turns a reply, or a refusal of any kind, into an IPP response."""
 
-import errno
 import logging
 from http import HTTPStatus
 
@@ -9,6 +8,7 @@ from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group, Message, operation_group
 from govprint.ipp.text import clean_text
+from govprint.outages import explain_outage
 from govprint.refusals import Refusal
 from ipp_endpoint.calls import Reply, Unsupported
 from ipp_endpoint.dispatch import MAJOR_VERSIONS
@@ -60,7 +60,7 @@ def reply_for(error: Exception) -> Reply:
         return Reply(status=_STATUS_OF_CODE.get(error.code, status), message=error.message)
     if isinstance(error, Unprintable):
         return Reply(status=Status.NOT_FETCHABLE, message=error.message)
+    if problem := explain_outage(error):  # CUPS tries again on this, but stops on an error.
+        return Reply(status=Status.SERVICE_UNAVAILABLE, message=problem)
     logger.error("An IPP request failed", exc_info=error)
-    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-        return Reply(status=Status.TEMPORARY_ERROR, message="The service's disk is full.")
     return Reply(status=Status.INTERNAL_ERROR, message="The service failed. Its log says why.")

@@ -5,62 +5,92 @@ Events come from other processes too, so one watcher asks the database for all t
 
 import asyncio
 import logging
+import random
+import sys
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
+from contextvars import Context
 from datetime import timedelta
 
 from django.db import DatabaseError
 from django.utils import timezone
 
+from govprint.jobs import wake_ups
 from govprint.jobs.models import Subscription
 from ipp_endpoint.threads import in_thread
 
 logger = logging.getLogger("govprint.ipp")
 
-WAIT_SECONDS = 20
-POLL_SECONDS = 0.1
+WAIT_SECONDS = (20, 28)  # CUPS's clients give up after 30.
+POLL_SECONDS = 0.15
+POLL_SECONDS_WITH_REDIS = 1.0
 # A notification is stamped before it commits, and perhaps by another machine's clock.
 LOOK_BACK = timedelta(seconds=5)
 
 
 class Waiters:
     def __init__(self) -> None:
-        self._waiting: dict[asyncio.Future[None], Mapping[int, int]] = {}
+        self._waiting: defaultdict[int, dict[asyncio.Event, int]] = defaultdict(dict)
+        """For each subscription, who is waiting, and for which sequence number."""
         self._watcher: asyncio.Task[None] | None = None
+        self._poll_seconds = POLL_SECONDS
         self._closed = False
 
     async def wait(self, awaited: Mapping[int, int], hung_up: "asyncio.Future[None]") -> None:
         """Until a subscription reaches its sequence number, the client leaves, or time is up."""
         if self._closed:
             return
-        arrival = asyncio.get_running_loop().create_future()
-        self._waiting[arrival] = awaited
-        if self._watcher is None or self._watcher.done():
-            self._watcher = asyncio.create_task(self._watch())
+        arrival = asyncio.Event()
+        hung_up.add_done_callback(lambda _: arrival.set())
+        for key, sequence in awaited.items():
+            self._waiting[key][arrival] = sequence
+        self._keep_watching()
+        # Waiters that came together, as after a restart, do not all come back together.
+        timer = asyncio.get_running_loop().call_later(random.uniform(*WAIT_SECONDS), arrival.set)
         try:
-            await asyncio.wait(
-                [arrival, hung_up], timeout=WAIT_SECONDS, return_when=asyncio.FIRST_COMPLETED
-            )
+            await arrival.wait()
         finally:
-            self._waiting.pop(arrival, None)
+            timer.cancel()
+            for key in awaited:
+                del self._waiting[key][arrival]
+                if not self._waiting[key]:
+                    del self._waiting[key]
 
     def close(self) -> None:
         """Answer every waiter now, so that the server can stop."""
         self._closed = True
-        while self._waiting:
-            self._waiting.popitem()[0].set_result(None)
+        for key in self._waiting:
+            self._wake(key, sys.maxsize)
+
+    def _wake(self, key: int, reached: int) -> None:
+        for arrival, sequence in self._waiting.get(key, {}).items():
+            if reached >= sequence:
+                arrival.set()
+
+    def _keep_watching(self) -> None:
+        if self._watcher is None:
+            loop = asyncio.get_running_loop()
+
+            def hear(key: int, sequence: int) -> None:
+                with suppress(RuntimeError):  # The loop has closed.
+                    loop.call_soon_threadsafe(self._wake, key, sequence)
+
+            if wake_ups.listen(hear):
+                self._poll_seconds = POLL_SECONDS_WITH_REDIS
+        if self._watcher is None or self._watcher.done():
+            self._watcher = asyncio.create_task(self._watch(), context=Context())
 
     async def _watch(self) -> None:
         while self._waiting:
-            await asyncio.sleep(POLL_SECONDS)
+            await asyncio.sleep(self._poll_seconds)
             try:
                 reached = await in_thread(_recent_sequences)
             except DatabaseError as error:
                 logger.warning("Cannot look for notifications: %s", error)
                 return
-            for arrival, awaited in list(self._waiting.items()) if reached else ():
-                if any(reached.get(key, 0) >= sequence for key, sequence in awaited.items()):
-                    del self._waiting[arrival]
-                    arrival.set_result(None)
+            for key, sequence in reached.items():
+                self._wake(key, sequence)
 
 
 def _recent_sequences() -> dict[int, int]:

@@ -46,10 +46,10 @@ urlpatterns = [
     path("sign-in/", signing_in.SignIn.as_view(), name="sign-in"),
     path("sign-in/work-account/", signing_in.single_sign_on, name="single-sign-on"),
     path("sign-in/return/", signing_in.back_from_provider, name="single-sign-on-return"),
-    path("admin/login/", signing_in.sign_in_to_admin),
+    path("admin/login/", signing_in.sign_in_to_admin, name="admin-sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("language/", set_language, name="language"),
     path("panel/<slug:slug>/", include(_panel)),
     # For someone who opens a queue's address in a browser.
-    re_path(r"^ipp/", RedirectView.as_view(pattern_name="set-up")),
+    re_path(r"^ipp/", RedirectView.as_view(pattern_name="set-up"), name="ipp"),
 ]

@@ -9,16 +9,20 @@ from django.conf import settings
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
+from govprint import certificates
 from govprint.documents.media import A3, A4
 from govprint.jobs import store
 from govprint.own_authority import own_authority
 from govprint.printers.models import Printer
+from govprint.redis_client import redis_key, shared_redis
 from govprint.server.web import WebServer
 from tests.support import service, wire
 from tests.support.waiting import eventually
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+# Or the server would renew its certificate while a test is years ahead.
+certificates.CERTIFICATE_LIFE = certificates.AUTHORITY_LIFE
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +31,9 @@ def _empty_folders():
     for folder in (store.folder(), settings.FOLDER_PRINTERS_DIR, settings.DATA_DIR / "broker"):
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
+    if redis := shared_redis():
+        for key in redis.scan_iter(redis_key("guesses:*")):
+            redis.delete(key)
 
 
 @pytest.fixture(autouse=True)
@@ -132,3 +139,8 @@ def admin_pages(client, administrator):
 def direct(site, owner, lobby):
     """The lobby printer's own queue, as the owner's print client sees it."""
     return site.queue("/ipp/printers/lobby", service.print_credentials(owner))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="run the fault harness at length")
+    parser.addoption("--fault-seed", type=int, default=1)

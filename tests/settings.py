@@ -4,14 +4,21 @@ import atexit
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
+from tests.support.servers import PostgreSQL, Redis
 from tests.support.waiting import free_ports
 
 for name in [name for name in os.environ if name.startswith("GOVPRINT_")]:
     del os.environ[name]
 _folder = Path(tempfile.mkdtemp(prefix="govprint-tests-"))
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+if os.environ.get("TEST_ON_SERVERS"):
+    _servers = ExitStack()
+    atexit.register(_servers.close)
+    os.environ["TEST_DATABASE_URL"] = _servers.enter_context(PostgreSQL("fsync=off")).url
+    os.environ["TEST_REDIS_URL"] = _servers.enter_context(Redis()).url
 _port = free_ports(2)
 _environment = {
     "GOVPRINT_DATA_DIR": str(_folder),
@@ -20,6 +27,7 @@ _environment = {
     "GOVPRINT_URL": f"https://localhost:{_port}",
     "GOVPRINT_MTLS_URL": f"https://localhost:{_port + 1}",
     "GOVPRINT_DATABASE_URL": os.environ.get("TEST_DATABASE_URL", ""),
+    "GOVPRINT_REDIS_URL": os.environ.get("TEST_REDIS_URL", ""),
 }
 os.environ.update(_environment)
 

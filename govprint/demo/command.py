@@ -35,7 +35,7 @@ def main(arguments: list[str]) -> None:
             for port in (department.port, department.mtls_port):
                 listeners.check_free(f"localhost:{port}")
         try:
-            demo = _set_up(root, departments, options.printer)
+            demo = set_up(root, departments, options.printer)
         except KeyboardInterrupt:
             return
         _run(root, departments, demo)
@@ -67,7 +67,7 @@ def _lock(root: Path) -> IO[str]:
     return file
 
 
-def _set_up(root: Path, departments: list[Department], printer: str | None) -> dict[str, Any]:
+def set_up(root: Path, departments: list[Department], printer: str | None) -> dict[str, Any]:
     authority = Authority(root / "authority", "govprint demo")
     secrets = credentials.load_or_make(root / "credentials.json")
 

@@ -52,7 +52,10 @@ class Department:
             if not name.startswith("GOVPRINT_") or _INHERITED.fullmatch(name)
         }
         return {
+            "GOVPRINT_LOG_LEVEL": "warning",
             **inherited,
+            "GOVPRINT_DRAIN_SECONDS": "5",
+            "DJANGO_SETTINGS_MODULE": "govprint.settings",
             "GOVPRINT_SLUG": self.slug,
             "GOVPRINT_NAME": self.name,
             "GOVPRINT_URL": self.url,

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from govprint.ipp.client import Client, http_client
+from govprint.ipp.client import ANSWER_SECONDS, Client, http_client
 from govprint.partners.models import Home
 
 
 @contextmanager
-def infrastructure_printer(home: Home) -> Iterator[Client]:
+def infrastructure_printer(home: Home, document_bytes: int = 0) -> Iterator[Client]:
     credentials = (home.client_id, home.client_secret) if home.client_secret else None
-    with http_client(home.tls_context(), credentials) as http:
+    with http_client(home.tls_context(), credentials, ANSWER_SECONDS, document_bytes) as http:
         yield Client(home.infrastructure_uri, http)

@@ -3,9 +3,13 @@
 import logging
 import threading
 import time
+import uuid
 from contextlib import suppress
+from datetime import timedelta
 
-from django.db import DatabaseError
+from django.db import Error
+from django.db.models import Q
+from django.utils import timezone
 
 from govprint.connections import borrowed_connection
 from govprint.guest import reactions
@@ -19,27 +23,37 @@ from govprint.partners.models import Home
 logger = logging.getLogger(__name__)
 
 EVENTS = ["job-fetchable", "job-state-changed", "document-fetchable", "document-completed"]
-LEASE_SECONDS = 600
+SUBSCRIPTION_SECONDS = 600
 HOMES_CHECK_SECONDS = 2
+LEASE = timedelta(seconds=10)
 LONGEST_WAIT_SECONDS = 15
 
 
 def follow_homes(stop: threading.Event) -> None:
     """Keep one listener for each active home, replacing it when its settings change."""
     listeners: dict[tuple[object, ...], Listener] = {}
+    holder = uuid.uuid4().hex
     while not stop.is_set():
-        with suppress(DatabaseError), borrowed_connection():
-            homes = {_settings_of(home): home for home in _active_homes()}
+        with suppress(Error), borrowed_connection():
+            homes = {_settings_of(home): home for home in _leased_homes(holder)}
             for key in listeners.keys() - homes.keys():
                 listeners.pop(key).stopping.set()
             for key in homes.keys() - listeners.keys():
                 listeners[key] = Listener(homes[key])
                 listeners[key].start()
         stop.wait(HOMES_CHECK_SECONDS)
+    with suppress(Error), borrowed_connection():
+        Home.objects.filter(proxy_holder=holder).update(proxy_leased_until=None)
 
 
-def _active_homes() -> list[Home]:
-    return list(Home.objects.filter(is_active=True).select_related("certificate"))
+def _leased_homes(holder: str) -> list[Home]:
+    """Only one proxy follows each home. Another takes over when its lease runs out."""
+    now, homes = timezone.now(), Home.objects.filter(is_active=True)
+    is_free = Q(proxy_leased_until=None) | Q(proxy_leased_until__lt=now)
+    due = homes.filter(is_free | Q(proxy_holder=holder, proxy_leased_until__lt=now + LEASE * 2 / 3))
+    if due.exists():
+        due.update(proxy_holder=holder, proxy_leased_until=now + LEASE)
+    return list(homes.filter(proxy_holder=holder).select_related("certificate"))
 
 
 def _settings_of(home: Home) -> tuple[object, ...]:
@@ -69,6 +83,7 @@ class Listener(threading.Thread):
     def _listen(self, printer: Client) -> None:
         if self._subscription_id is None:
             self._subscribe(printer)
+            logger.info("Following the home %s", self._home.slug)
         with borrowed_connection():
             reactions.catch_up(self._home, printer)
         while not self.stopping.is_set():
@@ -91,7 +106,7 @@ class Listener(threading.Thread):
         template = {
             "notify-pull-method": "ippget",
             "notify-events": EVENTS,
-            "notify-lease-duration": LEASE_SECONDS,
+            "notify-lease-duration": SUBSCRIPTION_SECONDS,
         }
         granted = printer.send(
             Operation.CREATE_PRINTER_SUBSCRIPTIONS,
@@ -104,12 +119,12 @@ class Listener(threading.Thread):
         self._plan_renewal(granted)
 
     def _renew(self, printer: Client) -> None:
-        lease = Group.of(GroupTag.SUBSCRIPTION, {"notify-lease-duration": LEASE_SECONDS})
+        lease = Group.of(GroupTag.SUBSCRIPTION, {"notify-lease-duration": SUBSCRIPTION_SECONDS})
         answer = printer.send(Operation.RENEW_SUBSCRIPTION, self._about_subscription(), lease)
         self._plan_renewal(answer.group(GroupTag.SUBSCRIPTION))
 
     def _plan_renewal(self, granted: Attributes) -> None:
-        seconds = granted.integer("notify-lease-duration") or LEASE_SECONDS
+        seconds = granted.integer("notify-lease-duration") or SUBSCRIPTION_SECONDS
         self._renew_at = time.monotonic() + seconds / 2
 
     def _about_subscription(self) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -69,7 +70,7 @@ def _report(job: Job) -> None:
 def _fetch(visit: Visit) -> datetime | None:
     now, incoming = timezone.now(), visit.fetched_jobs.filter(job__stage=Stage.INCOMING)
     try:
-        with infrastructure_printer(visit.home) as home:
+        with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as home:
             fetcher = Fetcher(visit, home)
             fetcher.fetch_all()
         problem = fetcher.problem

@@ -26,7 +26,7 @@ from govprint.work.durable import TryLater, after
 logger = logging.getLogger(__name__)
 
 SLOW_DOWN_SECONDS = 5
-_CREDENTIAL = "visit credential"
+CREDENTIAL_PURPOSE = "visit credential"
 _ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EXPIRED}
 
 
@@ -58,13 +58,13 @@ def new_visit(printer: Printer, home: Home) -> Visit:
         verification_uri_complete=codes.verification_uri_complete,
         token_endpoint=codes.token_endpoint,
         poll_seconds=codes.interval,
-        sealed_credential=seal(codes.device_code, _CREDENTIAL),
+        sealed_credential=seal(codes.device_code, CREDENTIAL_PURPOSE),
         expires_at=after(codes.seconds),
     )
 
 
 def credential_of(visit: Visit) -> str:
-    return unseal(visit.sealed_credential, _CREDENTIAL)
+    return unseal(visit.sealed_credential, CREDENTIAL_PURPOSE)
 
 
 def poll(visit: Visit) -> datetime | None:
@@ -82,7 +82,7 @@ def poll(visit: Visit) -> datetime | None:
             visit,
             state=Visit.State.PRINTING,
             is_fetching=True,
-            sealed_credential=seal(token.value, _CREDENTIAL),
+            sealed_credential=seal(token.value, CREDENTIAL_PURPOSE),
             expires_at=after(token.seconds),
             approved_at=timezone.now(),
         )

@@ -1,7 +1,6 @@
 """Sends IPP requests over HTTP."""
 
 import ssl
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,12 +14,14 @@ from govprint.ipp.decoder import Decoder
 from govprint.ipp.encoder import encode
 from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
 from govprint.ipp.message import Group, Message, operation_group
+from govprint.ipp.pacing import PacedTransport
 from govprint.ipp.text import clean_text
 
 IPP_PORT = 631
 HTTP_SCHEMES = {"ipp": "http", "ipps": "https", "http": "http", "https": "https"}
 CONNECT_SECONDS = 5
 ANSWER_SECONDS = 60
+MAX_ANSWER_BYTES = 2 * 1024**2
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,14 @@ def http_url(uri: str) -> str:
 
 
 def http_client(
-    tls: ssl.SSLContext, credentials: tuple[str, str] | None = None, seconds: int = ANSWER_SECONDS
+    tls: ssl.SSLContext,
+    credentials: tuple[str, str] | None = None,
+    seconds: float = ANSWER_SECONDS,
+    document_bytes: int = 0,
 ) -> httpx.Client:
     """A client that goes only where it is sent: no redirects, and no compressed answers."""
     return httpx.Client(
-        verify=tls,
+        transport=PacedTransport(tls, MAX_ANSWER_BYTES + document_bytes),
         auth=credentials,
         trust_env=False,
         timeout=httpx.Timeout(seconds, connect=CONNECT_SECONDS),
@@ -54,11 +58,11 @@ def http_client(
 
 def read_limited(response: httpx.Response, max_bytes: int = 64 * 1024) -> bytes:
     """A small answer from a peer that is not trusted to end it."""
-    body, deadline = b"", time.monotonic() + ANSWER_SECONDS
+    body = b""
     for chunk in response.iter_raw():
         body += chunk
-        if len(body) > max_bytes or time.monotonic() > deadline:
-            raise httpx.ReadError("the answer is too long or too slow")
+        if len(body) > max_bytes:
+            raise httpx.ReadError("the answer is too long")
     return body
 
 
@@ -125,13 +129,10 @@ def _check_http_status(response: httpx.Response) -> None:
 
 def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
     decoder = Decoder(tolerant=True)
-    deadline = time.monotonic() + ANSWER_SECONDS
     try:
         for chunk in chunks:
             if message := decoder.feed(chunk):
                 return message, decoder.rest
-            if time.monotonic() > deadline:
-                raise NotAnswered("its answer came too slowly")
         raise decoder.truncation()
     except IppError as error:
         raise NotAnswered(f"its answer is not IPP: {error}") from error

@@ -15,7 +15,10 @@ class Registered(IntEnum):
 
     @classmethod
     def find(cls, number: int | None) -> Self | None:
-        return next((member for member in cls if member == number), None)
+        try:
+            return None if number is None else cls(number)
+        except ValueError:
+            return None
 
 
 class GroupTag(IntEnum):

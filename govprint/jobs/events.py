@@ -1,11 +1,13 @@
 """Records events, and hands each to the subscriptions that may hear it."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from govprint.jobs import subscriptions
+from govprint.jobs import subscriptions, wake_ups
 from govprint.jobs.models import Document, Event, Job, Notification, Subscription
 from govprint.printers.models import Queue
 
@@ -85,9 +87,11 @@ def _notify(event: Event, audience: QuerySet[Subscription]) -> None:
         row = Subscription.objects.filter(pk=subscription.pk)
         # The update locks the row, which keeps sequence numbers in order and without gaps.
         if heard_as and row.update(sequence=F("sequence") + 1, notified_at=timezone.now()):
+            sequence = row.values_list("sequence", flat=True).get()
+            transaction.on_commit(partial(wake_ups.announce, subscription.pk, sequence))
             Notification.objects.create(
                 subscription=subscription,
-                sequence=row.get().sequence,
+                sequence=sequence,
                 event=event,
                 subscribed_event=heard_as,
             )

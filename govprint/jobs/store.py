@@ -4,11 +4,12 @@ A file is HEADER and then a Cobblestone-256 stream, whose context is HEADER and 
 """
 
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from datetime import timedelta
-from functools import partial
 from http import HTTPStatus
 from pathlib import Path
 from types import TracebackType
@@ -17,18 +18,21 @@ from typing import Self
 from cryptography.cobblestone import Cobblestone256Decryptor, Cobblestone256Encryptor
 from cryptography.exceptions import InvalidTag
 from django.conf import settings
-from django.db import transaction
+from django.db import DatabaseError, transaction
+from django.utils import timezone
 
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import CHUNK_BYTES
-from govprint.durable_files import sync_folder
-from govprint.jobs.models import Document, StoredFile
+from govprint.jobs.models import Document, ErasureHold, StoredFile
+from govprint.jobs.shelves import shelf
 from govprint.refusals import Refusal
 from govprint.sealing import seal, unseal
 from govprint.wording import say
 
 HEADER = b"govprint document 1\n"
 ORPHAN_AGE = timedelta(hours=1)
+LONGEST_BACKUP = timedelta(hours=12)
+_NAME = re.compile("[0-9a-f]{32}")
 
 
 class TooLarge(Refusal):
@@ -51,7 +55,7 @@ class NewFile:
         self._key = Cobblestone256Encryptor.generate_key()
         self._encryptor = Cobblestone256Encryptor(self._key, HEADER + self._name.encode())
         self._kept = False
-        self._file = _path(self._name).open("xb")
+        self._file = (folder() / self._name).open("xb")
         self._file.write(HEADER)
 
     def __enter__(self) -> Self:
@@ -60,9 +64,11 @@ class NewFile:
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        if error or not self._kept:
-            _path(self._name).unlink(missing_ok=True)
-        self._file.close()
+        with suppress(OSError):  # A full disk fails again here.
+            self._file.close()
+        # After a database error, its row may have been committed for all we know.
+        if not self._kept or (error and not isinstance(error, DatabaseError)):
+            _remove(self._name)
 
     def write(self, chunk: bytes) -> None:
         self.size += len(chunk)
@@ -83,11 +89,11 @@ class NewFile:
         self._file.write(self._encryptor.finalize())
         self._file.flush()
         os.fsync(self._file.fileno())
-        sync_folder(folder())
+        shelf().put(self._name)
 
     def keep(self) -> StoredFile:
         self._kept = True
-        sealed_key = seal(self._key.hex(), _purpose(self._name))
+        sealed_key = seal(self._key.hex(), key_purpose(self._name))
         return StoredFile.objects.create(name=self._name, sealed_key=sealed_key, size=self.size)
 
 
@@ -96,7 +102,7 @@ def new_upload() -> NewFile:
 
 
 def folder() -> Path:
-    return settings.DATA_DIR / "documents"
+    return shelf().folder
 
 
 def read(document: Document) -> Iterator[bytes]:
@@ -124,30 +130,52 @@ def decrypt_beside(file: StoredFile, label: str, data: bytes) -> bytes:
 
 
 def erase_unused(file_ids: Iterable[int | None]) -> None:
-    unused = StoredFile.objects.filter(pk__in=list(file_ids), documents=None)
-    for name in unused.values_list("name", flat=True):
-        transaction.on_commit(partial(_path(name).unlink, missing_ok=True))
-    unused.delete()
+    unused = dict(
+        StoredFile.objects.filter(pk__in=list(file_ids), documents=None).values_list("pk", "name")
+    )
+    if unused:
+        StoredFile.objects.filter(pk__in=unused).delete()
+        transaction.on_commit(lambda: _remove_unless_held(unused.values()), robust=True)
 
 
 def erase_orphans() -> None:
-    """Remove what a crash left between writing a file and its row, or the reverse."""
+    """Remove what a crash or a backup left between a file and its row."""
     with transaction.atomic():
         erase_unused(StoredFile.objects.filter(documents=None).values_list("pk", flat=True))
-    known = set(StoredFile.objects.values_list("name", flat=True))
     cutoff = time.time() - ORPHAN_AGE.total_seconds()
-    for path in folder().iterdir():
-        if path.name not in known and path.exists() and path.stat().st_mtime < cutoff:
-            path.unlink(missing_ok=True)
+    old = {
+        name for name, written in shelf().listing() if written < cutoff and _NAME.fullmatch(name)
+    }
+    _remove_unless_held(old - set(StoredFile.objects.values_list("name", flat=True)))
+
+
+@contextmanager
+def erasure_held() -> Iterator[None]:
+    hold = ErasureHold.objects.create(until=timezone.now() + LONGEST_BACKUP)
+    try:
+        yield
+    finally:
+        hold.delete()
+
+
+def _remove_unless_held(names: Iterable[str]) -> None:
+    if not ErasureHold.objects.filter(until__gt=timezone.now()).exists():
+        for name in names:
+            _remove(name)
+
+
+def _remove(name: str) -> None:
+    with suppress(OSError):  # It has no key, and the sweep will try again.
+        shelf().remove(name)
 
 
 def _key(file: StoredFile) -> bytes:
-    return bytes.fromhex(unseal(file.sealed_key, _purpose(file.name)))
+    return bytes.fromhex(unseal(file.sealed_key, key_purpose(file.name)))
 
 
 def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]:
     try:
-        with _path(name).open("rb") as file:
+        with closing(shelf().open(name)) as file:
             if file.read(len(HEADER)) != HEADER:
                 raise _lost()
             yield b""
@@ -164,9 +192,5 @@ def _lost() -> Unprintable:
     return Unprintable("document-access-error", problem)
 
 
-def _path(name: str) -> Path:
-    return folder() / name
-
-
-def _purpose(name: str) -> str:
+def key_purpose(name: str) -> str:
     return f"document key {name}"

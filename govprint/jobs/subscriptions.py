@@ -5,7 +5,8 @@ from datetime import timedelta
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from govprint.jobs.models import Notification, Subscription
+from govprint.jobs.models import Event, Subscription
+from govprint.work.upkeep import delete_in_batches
 
 EVENTS = (
     *("job-created", "job-state-changed", "job-stopped", "job-completed"),
@@ -37,4 +38,4 @@ def forget_expired() -> None:
     now = timezone.now()
     Subscription.objects.filter(expires_at__lt=now).delete()
     Subscription.objects.filter(job__completed_at__lt=now - EVENT_LIFE).delete()
-    Notification.objects.filter(event__happened_at__lt=now - EVENT_LIFE).delete()
+    delete_in_batches(Event.objects.filter(happened_at__lt=now - EVENT_LIFE))

@@ -12,8 +12,8 @@ from govprint.rotating_secret import RotatingSecret
 from govprint.sealing import seal, unseal
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
 
-_HOME_SECRET = "home client secret"
-_CERTIFICATE_KEY = "client certificate key"
+SECRET_PURPOSE = "home client secret"
+KEY_PURPOSE = "client certificate key"
 
 
 class Named(models.Model):
@@ -79,11 +79,11 @@ class OwnCertificate(Certificate):
 
     @property
     def key(self) -> str:
-        return unseal(self.sealed_key, _CERTIFICATE_KEY)
+        return unseal(self.sealed_key, KEY_PURPOSE)
 
     @key.setter
     def key(self, pem: str) -> None:
-        self.sealed_key = seal(pem, _CERTIFICATE_KEY)
+        self.sealed_key = seal(pem, KEY_PURPOSE)
 
 
 class Home(Named):
@@ -130,11 +130,11 @@ class Home(Named):
 
     @property
     def client_secret(self) -> str:
-        return self.sealed_secret and unseal(self.sealed_secret, _HOME_SECRET)
+        return self.sealed_secret and unseal(self.sealed_secret, SECRET_PURPOSE)
 
     @client_secret.setter
     def client_secret(self, secret: str) -> None:
-        self.sealed_secret = secret and seal(secret, _HOME_SECRET)
+        self.sealed_secret = secret and seal(secret, SECRET_PURPOSE)
 
     def tls_context(self) -> ssl.SSLContext:
         context = client_context(self.ca_certificates)

@@ -19,7 +19,7 @@ def normalize_upn(upn: str) -> str:
 
 
 UPN_PATTERN = r"^[^\s:@]+@[^\s:@]+\Z"  # HTTP Basic cannot carry a colon in a name.
-NO_ACCOUNT = "no-account@govprint.invalid"
+NO_ACCOUNT, ANONYMISED = "no-account@govprint.invalid", "anonymised@govprint.invalid"
 
 
 class PersonManager(BaseUserManager["Person"]):
@@ -36,6 +36,11 @@ class PersonManager(BaseUserManager["Person"]):
         """The one owner of everything that strangers print at an open queue."""
         fields = {"name": "People with no account", "password": make_password(None)}
         return self.get_or_create(fields, upn=NO_ACCOUNT)[0]
+
+    def anonymised(self) -> "Person":
+        """The one owner of all history that is too old to name anybody."""
+        fields = {"name": "Anonymised", "password": make_password(None), "is_active": False}
+        return self.get_or_create(fields, upn=ANONYMISED)[0]
 
     def create_superuser(self, upn: str, password: str | None = None, **fields: Any) -> "Person":
         return self.create_user(upn, password, is_superuser=True, **fields)

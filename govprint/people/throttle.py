@@ -1,18 +1,25 @@
 """Limits wrong guesses at secrets that are short enough to guess."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from http import HTTPStatus
 
 from django.utils import timezone
+from redis import Redis, RedisError
 
 from govprint.people.models import Attempt
+from govprint.redis_client import redis_key, shared_redis
 from govprint.refusals import Refusal
 from govprint.sealing import digest
 from govprint.wording import say
 
 WINDOW_MINUTES = 5
+_WINDOW = timedelta(minutes=WINDOW_MINUTES)
+
+Counted = tuple[list[int], Callable[[], object]]
+"""The total of each counter with this guess, and how to take the guess back."""
 
 
 @contextmanager
@@ -22,23 +29,46 @@ def guessing(limits: Mapping[str, int]) -> Iterator[None]:
     The guess is counted before it is tried, so that parallel guesses cannot overshoot.
     Use it outside any transaction, which would roll the count back.
     """
-    now = timezone.now()
-    expiry = now + timedelta(minutes=WINDOW_MINUTES)
-    ours = Attempt.objects.bulk_create(
-        Attempt(counter=digest(name), expires_at=expiry) for name in limits
-    )
-    this_guess = Attempt.objects.filter(pk__in=[attempt.pk for attempt in ours])
-    live = Attempt.objects.filter(expires_at__gt=now)
-    if any(live.filter(counter=digest(name)).count() > most for name, most in limits.items()):
-        this_guess.delete()
-        raise Refusal(
-            "too_many_attempts",
-            say(
-                "There have been too many wrong tries. Wait {window_minutes} minutes and "
-                "try again.",
-                window_minutes=WINDOW_MINUTES,
-            ),
-            HTTPStatus.TOO_MANY_REQUESTS,
+    counts, take_back = _count([digest(name) for name in limits])
+    if any(count > most for count, most in zip(counts, limits.values(), strict=True)):
+        take_back()
+        problem = say(
+            "There have been too many wrong tries. Wait {window_minutes} minutes and try again.",
+            window_minutes=WINDOW_MINUTES,
         )
+        raise Refusal("too_many_attempts", problem, HTTPStatus.TOO_MANY_REQUESTS)
     yield
-    this_guess.delete()
+    take_back()
+
+
+def _count(counters: list[str]) -> Counted:
+    if redis := shared_redis():
+        with suppress(RedisError):  # Losing Redis must not lift the limits.
+            return _count_in_redis(redis, [redis_key(f"guesses:{name}") for name in counters])
+    return _count_in_database(counters)
+
+
+def _count_in_database(counters: list[str]) -> Counted:
+    now = timezone.now()
+    ours = Attempt.objects.bulk_create(
+        Attempt(counter=counter, expires_at=now + _WINDOW) for counter in counters
+    )
+    live = Attempt.objects.filter(expires_at__gt=now)
+    this_guess = Attempt.objects.filter(pk__in=[attempt.pk for attempt in ours])
+    return [live.filter(counter=counter).count() for counter in counters], this_guess.delete
+
+
+def _count_in_redis(redis: Redis, keys: list[str]) -> Counted:
+    now, guess, together = timezone.now(), os.urandom(8), redis.pipeline()
+    for key in keys:
+        together.zremrangebyscore(key, 0, now.timestamp())
+        together.zadd(key, {guess: (now + _WINDOW).timestamp()})
+        together.expire(key, _WINDOW)
+        together.zcard(key)
+
+    def take_back() -> None:
+        with suppress(RedisError):
+            for key in keys:
+                redis.zrem(key, guess)
+
+    return together.execute()[3::4], take_back

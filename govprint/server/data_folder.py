@@ -21,6 +21,8 @@ def prepare(folder: Path) -> bool:
             raise ImproperlyConfigured(f"{folder} has format {version}. Use a newer govprint.")
         for name in ("", "keys", "documents", "broker"):
             (folder / name).mkdir(parents=True, exist_ok=True, mode=0o700)
+        if (folder / "govprint.sqlite3.moved").exists() and not environment.secret("DATABASE_URL"):
+            raise ImproperlyConfigured("Its database was moved. Set GOVPRINT_DATABASE_URL.")
         _prepare_keys(folder / "keys", is_new)
         if is_new:
             write_file(marker, [f"{FORMAT_VERSION}\n".encode()])

@@ -9,12 +9,19 @@ from govprint import environment
 from govprint.server import command_name, data_folder
 
 _WITHOUT_DATA = {"help", "version", "--version", "check", "spectacular"}
+_NEED_NO_TABLES = {"restore", "serve", "migrate"}
 
 
 def main(arguments: list[str]) -> None:
     os.umask(0o077)
     needs_data = arguments[0] not in _WITHOUT_DATA and not {"-h", "--help"} & set(arguments)
-    if needs_data and data_folder.prepare(environment.data_dir()):
-        django.setup()
-        call_command("migrate", verbosity=0)
+    if needs_data:
+        is_new = data_folder.prepare(environment.data_dir())
+        if (
+            is_new
+            and arguments[0] not in _NEED_NO_TABLES
+            and not environment.secret("DATABASE_URL")
+        ):
+            django.setup()
+            call_command("migrate", verbosity=0)
     execute_from_command_line([command_name(), *arguments])

@@ -13,12 +13,14 @@ from django.conf import settings
 from django.contrib.auth import get_user
 from django.contrib.sessions.backends.db import SessionStore
 from django.core.handlers.asgi import ASGIHandler, ASGIRequest
+from django.db import Error
 
 from govprint import asgi_messages as asgi
 from govprint.addresses import public_url
 from govprint.documents.scratch import Scratch
 from govprint.http_auth import bearer_token
 from govprint.jobs.store import TooLarge
+from govprint.outages import explain_outage
 from govprint.people.keys import holder_of
 from govprint.people.models import Key
 from govprint.refusals import Refusal
@@ -36,19 +38,25 @@ MAX_FORM_BYTES = 1024**2
 
 class Pages(ASGIHandler):
     async def __call__(self, scope: Any, receive: asgi.Receive, send: Any) -> None:
-        if scope["scheme"] != "https" and not scope["path"].startswith("/health/"):
+        if scope["scheme"] != "https":
             await _send_to_https(scope, send)
             return
-        if _is_upload(scope) and not await in_thread(partial(_is_authenticated, scope)):
-            # Django refuses it, and none of it is read.
-            unread = _Spooled(_with_length(scope, io.BytesIO()), asyncio.Future)
-            await super().__call__(scope, unread, send)
-            return
         try:
+            if _is_upload(scope) and not await in_thread(partial(_is_authenticated, scope)):
+                # Django refuses it, and none of it is read.
+                unread = _Spooled(_with_length(scope, io.BytesIO()), asyncio.Future)
+                await super().__call__(scope, unread, send)
+                return
             with suppress(asgi.HungUp), await _spool(scope, receive) as body:
                 await super().__call__(scope, _Spooled(body, receive), send)
         except Refusal as refusal:
             await _refuse(scope, send, refusal)
+        except (OSError, Error) as error:
+            if not (problem := explain_outage(error)):
+                raise
+            await _refuse(
+                scope, send, Refusal("unavailable", problem, HTTPStatus.SERVICE_UNAVAILABLE)
+            )
 
     async def read_body(self, receive: Any) -> IO[bytes]:
         """Django's own would write a large body to a temporary file as it came."""

@@ -93,6 +93,10 @@ def stop_on_signals() -> threading.Event:
     return stopping
 
 
+def is_supervised() -> bool:
+    return _SUPERVISED in os.environ
+
+
 def stop_with_supervisor() -> None:
     """If a supervisor started this process, stop when it goes, even if it was killed."""
 

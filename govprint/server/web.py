@@ -13,7 +13,6 @@ from govprint.server.listeners import listen
 from govprint.server.protocol import Protocol
 from govprint.server.tls import LiveContext
 
-DRAIN_SECONDS = 5
 CERTIFICATE_CHECK_SECONDS = 2
 # Longer than a client's own idle limit, so that we never close what it is about to use.
 KEEP_ALIVE_SECONDS = 75
@@ -25,7 +24,7 @@ def listen_address() -> str:
 
 def mtls_listen_address() -> str:
     """Certificates are asked for on a port of their own, or browsers would prompt for one."""
-    if not settings.MTLS_URL:
+    if not settings.MTLS_URL or settings.MTLS_LISTEN == "none":
         return ""
     host = listen_address().rpartition(":")[0]
     return settings.MTLS_LISTEN or f"{host}:{port_of(settings.MTLS_URL)}"
@@ -50,7 +49,7 @@ class WebServer(uvicorn.Server):
                 proxy_headers=False,
                 server_header=False,
                 timeout_keep_alive=KEEP_ALIVE_SECONDS,
-                timeout_graceful_shutdown=DRAIN_SECONDS,
+                timeout_graceful_shutdown=int(settings.DRAIN_TIME.total_seconds()),
             )
         )
 
@@ -62,7 +61,7 @@ class WebServer(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await asyncio.to_thread(self.refresh_certificates)
         await super().startup([])
-        doorway = Doorway(lambda: Protocol(self.config, self.server_state, {}))
+        doorway = self.doorway = Doorway(lambda: Protocol(self.config, self.server_state, {}))
         work = [
             *(doorway.serve(listener, self._tls.first) for listener in self._sockets),
             *(doorway.serve(listener, self._mutual_tls.first) for listener in self._mutual_sockets),

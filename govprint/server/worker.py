@@ -7,7 +7,7 @@ import warnings
 
 from celery import signals
 from celery.exceptions import SecurityWarning
-from django.db import DatabaseError
+from django.db import Error
 
 from govprint.celery import app
 from govprint.connections import borrowed_connection
@@ -42,6 +42,6 @@ def _sweep_for_ever() -> None:
         try:
             with borrowed_connection():
                 sweep()
-        except DatabaseError as error:
+        except Error as error:
             logger.warning("The sweep cannot use the database: %s", error)
         time.sleep(SWEEP_SECONDS)

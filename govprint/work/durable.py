@@ -7,9 +7,10 @@ crash, so it must be idempotent.
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
@@ -72,7 +73,8 @@ class Task:
 
     def _receiver(self) -> Callable[[int], None]:
         def receive(subject_id: int) -> None:
-            with borrowed_connection():
+            # Without the database, the lease runs out and the sweep sends it again.
+            with suppress(OperationalError), borrowed_connection():
                 self.run_if_due(subject_id)
 
         return receive
@@ -83,7 +85,7 @@ class Task:
         try:
             again = self._function(work.subject_id)
         except Exception as error:
-            expected = isinstance(error, TryLater)
+            expected = isinstance(error, TryLater | OperationalError)
             logger.warning("%s will be tried again: %s", work, error, exc_info=not expected)
             failures = work.failures + 1
             again = after(min(2 ** min(work.failures, 10), LONGEST_BACKOFF_SECONDS))

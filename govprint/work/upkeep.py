@@ -1,8 +1,10 @@
 """Tasks that belong to no subject, and recur for as long as the service runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from govprint.work.durable import Task, durable
@@ -26,3 +28,14 @@ def recurring(name: str, every: timedelta) -> Callable[[Callable[[], None]], Cal
 def start_recurring_tasks() -> None:
     for task in _recurring:
         task.schedule(_NO_SUBJECT)
+
+
+def batches(rows: QuerySet[Any]) -> Iterator[QuerySet[Any]]:
+    """Until none matches, so each batch must stop matching. No write then holds a lock for long."""
+    while ids := list(rows.values_list("pk", flat=True)[:500]):
+        yield rows.model.objects.filter(pk__in=ids)
+
+
+def delete_in_batches(rows: QuerySet[Any]) -> None:
+    for batch in batches(rows):
+        batch.delete()

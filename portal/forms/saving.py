@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from govprint.jobs.models import Audience
-from govprint.jobs.protection import PASSWORD
+from govprint.jobs.protection import PASSWORD, PIN
 from govprint.jobs.saving import Saving
 from govprint.people.models import Person
 from portal.forms.secrets import NewSecretField, SecretsForm
@@ -18,7 +18,7 @@ class SaveForm(FileForm):
         max_length=255,
         required=False,
     )
-    audience = forms.ChoiceField(label=_("Who can find it?"))
+    audience = forms.ChoiceField(label=_("Who can find it?"), widget=forms.RadioSelect, initial="")
     password = NewSecretField(
         PASSWORD,
         label=_("Password (optional)"),
@@ -53,6 +53,9 @@ class RenameForm(forms.Form):
 class ChangePasswordForm(SecretsForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        for kind in (PASSWORD, PIN):
+            if kind in self.fields:
+                self.fields[kind].help_text = _("The one that it has now.")
         self.fields["new_password"] = NewSecretField(
             PASSWORD, label=_("New password"), error_messages={"required": _("Enter a password.")}
         )

@@ -17,8 +17,7 @@ _QUIET = ["--disable-quic", "--disable-background-networking", "--disable-compon
 _WITHOUT_SCRIPT = weakref.WeakSet()
 _RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 _WEIGHT = """performance.getEntries()
-    .filter((each) => "decodedBodySize" in each)
-    .filter((each) => !["img", "fetch", "xmlhttprequest"].includes(each.initiatorType))
+    .filter((each) => ["navigation", "link", "script", "css"].includes(each.initiatorType))
     .reduce((sum, each) => sum + each.decodedBodySize, 0)"""
 _FOCUSED_NAME = "(document.activeElement.labels?.[0] ?? document.activeElement).textContent"
 
@@ -56,7 +55,7 @@ def sign_in(page, person):
 
 
 def look_at(page, name):
-    """Check that the page fits its screen and is accessible, and save it if TEST_SCREENSHOTS names a folder."""
+    """Check that the page fits and is accessible. Save it if TEST_SCREENSHOTS names a folder."""
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
     if page not in _WITHOUT_SCRIPT:
         _check_accessible(page, name)
@@ -67,10 +66,9 @@ def look_at(page, name):
 def _check_accessible(page, name):
     is_ours = "/admin/" not in page.url
     rules = _RULES if is_ours else _RULES[:-1]
-    found = Axe().run(page, options={"runOnly": rules}).response["violations"]
-    assert not {each["id"]: [node["html"][:150] for node in each["nodes"][:3]] for each in found}, (
-        name
-    )
+    found = Axe().run(page, options={"runOnly": rules, "preload": False}).response["violations"]
+    faults = {each["id"]: [node["html"][:150] for node in each["nodes"][:3]] for each in found}
+    assert not faults, f"{name}: {faults}"
     if is_ours:
         assert 0 < page.evaluate(_WEIGHT) < 100_000
         size = page.viewport_size

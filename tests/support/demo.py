@@ -18,6 +18,8 @@ from tests.support.tools import CHECKOUT
 from tests.support.waiting import eventually, free_ports
 
 GOVPRINT = [sys.executable, "-m", "govprint"]
+_ON_SERVERS = [sys.executable, "-m", "tests.support.demo_on_servers"]
+DEMO = _ON_SERVERS if os.environ.get("TEST_ON_SERVERS") else GOVPRINT
 
 
 class Pages:
@@ -145,7 +147,7 @@ def running(command, log, **options):
 
 
 @contextmanager
-def running_demo(folder, *arguments, command=GOVPRINT, **options):
+def running_demo(folder, *arguments, command=DEMO, **options):
     log = folder.with_name(f"{folder.name}.log")
     (folder / "demo.json").unlink(missing_ok=True)
     full = [*command, "demo", "--dir", folder, "--port", str(free_ports(10)), *arguments]

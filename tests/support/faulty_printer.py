@@ -65,6 +65,8 @@ def faulty_printer():
             if "Content-Length" not in self.headers or "Expect" in self.headers:
                 return self.send_error(411)
             body = self.rfile.read(int(self.headers["Content-Length"]))
+            if len(body) < int(self.headers["Content-Length"]):
+                return None
             reply = printer.respond(wire.Answer(body))
             if isinstance(reply, int):
                 self.send_error(reply)

@@ -33,6 +33,7 @@ def _serve(connection: int, *files: int) -> NoReturn:
     os.setsid()
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A stop is not the document's fault.
         # Libraries quote documents in their warnings, which must not reach the service's log.
         for standard in (0, 2):
             os.dup2(os.open(os.devnull, os.O_RDWR), standard)

@@ -1,7 +1,7 @@
 """Work that belongs to no job: watching printers, and tidying."""
 
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models.signals import post_save
@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from govprint.jobs import queue_state, store, subscriptions
+from govprint.jobs.expiry import expire_jobs
 from govprint.printers.drivers.base import PrinterError
 from govprint.printers.drivers.network import NetworkDriver
 from govprint.printers.models import Printer
@@ -42,3 +43,8 @@ def _on_new_configuration(instance: Printer, update_fields: object, **signal: ob
 
 recurring("forget-notifications", every=subscriptions.EVENT_LIFE)(subscriptions.forget_expired)
 recurring("erase-orphans", every=store.ORPHAN_AGE)(store.erase_orphans)
+
+
+recurring(
+    "expire-jobs", every=min(settings.HOLD_LIFETIME, settings.SAVED_LIFETIME, timedelta(minutes=1))
+)(expire_jobs)

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from govprint.guest.proxy import follow_homes
+from govprint.server.starting import check_stored_data_unless_supervised
 from govprint.server.supervisor import stop_on_signals, stop_with_supervisor
 
 
@@ -12,5 +13,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         stopping = stop_on_signals()
+        check_stored_data_unless_supervised()
         stop_with_supervisor()
         follow_homes(stopping)

@@ -8,8 +8,9 @@ from govprint.own_authority import own_authority
 from govprint.people.models import Person
 from govprint.printers.queues import pull_queue
 from govprint.server import command_name, listeners, tls
+from govprint.server.starting import check_stored_data
 from govprint.server.supervisor import Child, Supervisor, stop_with_supervisor
-from govprint.server.web import DRAIN_SECONDS, listen_address, mtls_listen_address
+from govprint.server.web import listen_address, mtls_listen_address
 
 
 class Command(BaseCommand):
@@ -20,10 +21,13 @@ class Command(BaseCommand):
             listeners.check_free(address)
         tls.server_context()
         call_command("migrate", verbosity=0)
+        check_stored_data()
         introduction = self._introduction()
         connection.close()
         children = [Child(name, [name]) for name in ("web", "worker", "proxy")]
-        with Supervisor(children, grace_seconds=DRAIN_SECONDS + 1) as supervisor:
+        with Supervisor(
+            children, grace_seconds=settings.DRAIN_TIME.total_seconds() + 1
+        ) as supervisor:
             stop_with_supervisor()
             listening = supervisor.wait_until(lambda: listeners.is_listening(listen_address()))
             if listening and options["verbosity"]:

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
+from govprint.server.starting import check_stored_data_unless_supervised
 from govprint.server.supervisor import stop_with_supervisor
 from govprint.server.web import WebServer
 
@@ -11,6 +12,7 @@ class Command(BaseCommand):
     help = "Run only the web server."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        check_stored_data_unless_supervised()
         stop_with_supervisor()
         with suppress(KeyboardInterrupt):
             WebServer().run()

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
+from govprint.server.starting import check_stored_data_unless_supervised
 from govprint.server.supervisor import stop_with_supervisor
 from govprint.server.worker import run_worker
 
@@ -11,5 +12,6 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def handle(self, *args: Any, **options: Any) -> None:
+        check_stored_data_unless_supervised()
         stop_with_supervisor()
         run_worker()

@@ -1,0 +1,32 @@
+"""Ends jobs that nobody came for."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from govprint.jobs import states
+from govprint.jobs.models import Job, Stage
+from govprint.wording import say
+
+_WAITING = (Stage.HELD, Stage.LOCKED)
+
+
+def expire_jobs() -> None:
+    now = timezone.now()
+    unclaimed = Q(stage__in=_WAITING, created_at__lt=now - settings.HOLD_LIFETIME)
+    for job in Job.objects.filter(unclaimed | Q(saved_until__lt=now), completed_at=None):
+        _expire(job)
+
+
+@transaction.atomic
+def _expire(job: Job) -> None:
+    states.lock(job)
+    if job.stage == Stage.HELD and job.saved_until and job.saved_until > timezone.now():
+        states.move(job, Stage.SAVED)
+    else:
+        message = say("It was kept for as long as we can, and then deleted.")
+        sources = (*_WAITING, Stage.SAVED)
+        states.move(
+            job, Stage.CANCELED, reason="aborted-by-system", message=message, only_from=sources
+        )

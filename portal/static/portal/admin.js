@@ -1,0 +1,9 @@
+// Django's search-as-you-type boxes have no name for a screen reader.
+addEventListener("load", () => {
+  for (const select of document.querySelectorAll("select.admin-autocomplete")) {
+    for (const part of select.parentElement.querySelectorAll("[role=combobox], [role=textbox]")) {
+      part.removeAttribute("aria-labelledby");
+      part.setAttribute("aria-label", select.labels[0].textContent);
+    }
+  }
+});
