@@ -228,6 +228,7 @@ LOGIN_REDIRECT_URL = "jobs"
 SESSION_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-session"
 CSRF_COOKIE_NAME = f"__Host-{SERVICE_SLUG}-csrf"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = CSRF_COOKIE_HTTPONLY = True
+CSRF_TRUSTED_ORIGINS = [SERVICE_URL]  # A proxy may have changed the Host header.
 CSRF_FAILURE_VIEW = "portal.pages.errors.stale_form"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 

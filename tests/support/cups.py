@@ -95,7 +95,7 @@ class Cupsd:
 
 
 @contextmanager
-def cupsd():
+def cupsd(settings=""):
     """A private CUPS on loopback, which anyone may administer and which announces nothing."""
     program, port = tool("cupsd"), free_ports()
     # Under root its filters run as lp, which cannot enter pytest's own folders.
@@ -106,6 +106,7 @@ def cupsd():
             (folder / part).mkdir()
         (folder / "cupsd.conf").write_text(
             f"Listen 127.0.0.1:{port}\nBrowsing No\nLogLevel info\nDefaultAuthType None\n"
+            f"{settings}\n"
             "<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
         )
         (folder / "files.conf").write_text(

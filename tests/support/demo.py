@@ -18,8 +18,8 @@ from tests.support.tools import CHECKOUT
 from tests.support.waiting import eventually, free_ports
 
 GOVPRINT = [sys.executable, "-m", "govprint"]
-_ON_SERVERS = [sys.executable, "-m", "tests.support.demo_on_servers"]
-DEMO = _ON_SERVERS if os.environ.get("TEST_ON_SERVERS") else GOVPRINT
+ON_SERVERS = [sys.executable, "-m", "tests.support.demo_on_servers"]
+DEMO = ON_SERVERS if os.environ.get("TEST_ON_SERVERS") else GOVPRINT
 
 
 class Pages:

@@ -1,0 +1,1 @@
+"""Measures govprint beside CUPS. docs/performance.md has the figures and the method."""

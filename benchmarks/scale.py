@@ -1,0 +1,99 @@
+"""The same requests to a department, and to one ten times its size, on PostgreSQL."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks.figures import seconds_for, show
+from benchmarks.services import departments
+from tests.support import wire
+from tests.support.pdfs import make_pdf
+from tests.support.servers import query
+
+RUNS = 21
+_ADMIN_LISTS = ("people/person", "jobs/job", "accounting/charge", "audit/entry")
+# Every new row is a copy of a real one, but for the columns named.
+_COPIES = {
+    "people_person": {"id": "n", "upn": "'person-' || n || '@alpha.example'"},
+    "jobs_job": {"id": "n", "owner_id": "1000 + n % {people}"},
+    "accounting_charge": {
+        "id": "n",
+        "job_id": "n",
+        "child_id": "n",
+        "person_id": "1000 + n % {people}",
+    },
+    "audit_entry": {"id": "n"},
+}
+
+
+def measure(folder: Path) -> None:
+    with departments(folder / "demo", on_servers=True) as demo:
+        alpha = demo.alpha
+        servers = json.loads((demo.folder / "alpha-servers.json").read_text())
+        alpha.release("staff", 1, printer="lobby")
+        alpha.charge("staff", 1)
+        query(servers["GOVPRINT_DATABASE_URL"], "UPDATE accounting_quota SET impressions = 1000000")
+        times = []
+        for people in (10_000, 100_000):
+            _grow(servers["GOVPRINT_DATABASE_URL"], people)
+            times.append(_time_requests(alpha))
+        for work, small in times[0].items():
+            large = times[1][work]
+            show(
+                work,
+                f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms, ratio {large / small:.2f}",
+            )
+    environment = os.environ | {"GOVPRINT_DATA_DIR": str(folder / "polling")}
+    subprocess.run([sys.executable, "-m", "benchmarks.polling"], env=environment, check=True)
+
+
+def _grow(url: str, people: int) -> None:
+    for table, own in _COPIES.items():
+        rows = people if table == "people_person" else 10 * people
+        listed = query(
+            url, f"SELECT column_name FROM information_schema.columns WHERE table_name = '{table}'"
+        )
+        names = [name for (name,) in listed]
+        values = [own.get(name, f't."{name}"').format(people=people) for name in names]
+        query(
+            url,
+            f"""SET session_replication_role = replica;
+            INSERT INTO {table} ({", ".join(f'"{name}"' for name in names)}) SELECT {", ".join(values)}
+            FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) t,
+                generate_series((SELECT greatest(max(id) + 1, 1000) FROM {table}), {1000 + rows - 1}) n;
+            SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}""",
+        )
+    query(url, "VACUUM ANALYZE")
+    query(url, "CHECKPOINT")
+
+
+def _time_requests(alpha: Any) -> dict[str, float]:
+    queue, admin, portal = (
+        alpha.queue("capped"),
+        alpha.pages("admin").http,
+        alpha.pages("capped").http,
+    )
+    held = [alpha.upload("capped", make_pdf())["id"] for _ in range(RUNS)]
+    requests: dict[str, Callable[[], object]] = {
+        "A person's job list": lambda: portal.get("/").raise_for_status(),
+        "Get-Jobs": lambda: queue("Get-Jobs", (wire.KEYWORD, "which-jobs", "not-completed")).ok(),
+    }
+    for name in _ADMIN_LISTS:
+        requests[f"Admin list, {name}"] = lambda name=name: admin.get(
+            f"/admin/{name}/"
+        ).raise_for_status()  # type: ignore[misc]
+    times = {work: seconds_for(request, RUNS) for work, request in requests.items()}
+    releases = []
+    for job in held:
+        releases.append(
+            seconds_for(
+                lambda job=job: alpha.release("capped", job, printer="lobby").raise_for_status()
+            )
+        )  # type: ignore[misc]
+        alpha.charge("capped", job)
+    return times | {"A release, with its quota check": median(releases)}

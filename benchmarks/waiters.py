@@ -1,0 +1,76 @@
+"""Many clients waiting in Get-Notifications at once."""
+
+import asyncio
+import resource
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import uvloop
+
+from benchmarks.client import Connection, Target, rate
+from benchmarks.figures import percentile, show
+from benchmarks.services import departments, target_of
+from tests.support import wire
+
+WAITERS, EVENTS = 2000, 200
+_TEMPLATE = [(wire.SUBSCRIPTION, [(wire.KEYWORD, "notify-events", "job-config-changed")])]
+
+
+def measure(folder: Path) -> None:
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    with departments(folder / "demo") as demo:
+        uvloop.run(_measure(demo.alpha))
+
+
+async def _measure(service: Any) -> None:
+    """Each waiter follows a job of its own, so that an event is for one of them."""
+    target, web = (
+        target_of(service, service.queue("colleague").authorization),
+        service.process("web"),
+    )
+    control = await Connection.to(target)
+    create = target.request("Create-Job", groups=_TEMPLATE)
+    jobs = [wire.Answer(await control.ask(create)) for _ in range(WAITERS)]
+    other = target.request("Get-Job-Attributes", (wire.INTEGER, "job-id", jobs[0]["job-id"]))
+    alone, before = await rate(target, other, 10), web.memory_info().rss
+
+    waiting = []
+    for job in jobs:
+        waiting.append(asyncio.create_task(_wait(await Connection.to(target), target, job)))
+    await asyncio.sleep(5)
+    each = (web.memory_info().rss - before) / WAITERS / 1000
+    # Long enough for every waiter to time out and come back.
+    crowded = await rate(target, other, 30)
+    delays, control = [], await Connection.to(target)
+    for job, waiter in list(zip(jobs, waiting, strict=True))[:: WAITERS // EVENTS]:
+        started = time.perf_counter()
+        await control.ask(target.request("Hold-Job", (wire.INTEGER, "job-id", job["job-id"])))
+        delays.append(await waiter - started)
+        await asyncio.sleep(0.02)
+    if sum(not waiter.done() for waiter in waiting) != WAITERS - EVENTS:
+        raise RuntimeError("Some waiters stopped waiting.")
+    for waiter in waiting:
+        waiter.cancel()
+    show(
+        f"An event, with {WAITERS:,} waiting",
+        f"median {median(delays) * 1000:.0f} ms, 99th percentile {percentile(delays, 0.99) * 1000:.0f} ms",
+    )
+    show("  memory for each waiter", f"{each:.0f} kB")
+    show(
+        "  Get-Job-Attributes meanwhile",
+        f"{crowded:,.0f}/s, alone {alone:,.0f}/s, ratio {crowded / alone:.2f}",
+    )
+
+
+async def _wait(connection: Connection, target: Target, job: Any) -> float:
+    subscription = (wire.INTEGER, "notify-subscription-ids", job["notify-subscription-id"])
+    request = target.request("Get-Notifications", subscription, (wire.BOOLEAN, "notify-wait", True))
+    try:
+        while b"notify-subscribed-event" not in await connection.ask(request):
+            pass
+        return time.perf_counter()
+    finally:
+        connection.transport.abort()
