@@ -29,7 +29,7 @@ _HELD = [(wire.JOB, [(wire.KEYWORD, "job-hold-until", "indefinite")])]
 def measure(folder: Path) -> None:
     with (
         quietly(ippeveprinter(folder, "-2", "-s", "20,20")) as printer,
-        quietly(cupsd("MaxJobs 0\nMaxKeepAliveRequests 1000000\nAccessLogLevel none")) as cups,
+        quietly(cupsd("MaxJobs 0\nLogLevel warn\nAccessLogLevel config")) as cups,
         departments(folder / "demo") as demo,
     ):
         cups.add_printer("office", printer.uri)

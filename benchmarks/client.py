@@ -57,7 +57,8 @@ class Connection(asyncio.Protocol):
         for chunk in more:
             await self._writable.wait()
             self.transport.write(chunk)
-        answer = await self._answer
+        async with asyncio.timeout(60):
+            answer = await self._answer
         if self._parser.get_status_code() != 200 or answer[2:4] != b"\0\0":
             raise RuntimeError(f"HTTP {self._parser.get_status_code()}: {answer[:300]!r}")
         return answer
@@ -100,7 +101,11 @@ async def once(target: Target, request: bytes, more: Iterable[bytes] = ()) -> by
 
 async def rate(target: Target, request: bytes, seconds: float, most: int = 10**9) -> float:
     """Answers each second over 8 connections, for this long or this many."""
-    connections = [await Connection.to(target) for _ in range(8)]
+    connections = []
+    for _ in range(8):
+        connections.append(await Connection.to(target))
+        # cupsd serves nobody else until a new TLS connection has said something.
+        await connections[-1].ask(target.request("Get-Printer-Attributes"))
     started, asked = time.perf_counter(), 0
 
     async def keep_asking(connection: Connection) -> None:

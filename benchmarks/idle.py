@@ -38,7 +38,4 @@ def _watch(supervisor: psutil.Process) -> None:
     time.sleep(WATCH_SECONDS)
     used = sum(sum(each.cpu_times()[:2]) for each in processes) - before
     memory = sum(each.memory_info().rss for each in processes) / 1e6
-    show(
-        "Idle",
-        f"{memory:.0f} MB resident in {len(processes)} processes, {used / WATCH_SECONDS:.1%} of a core",
-    )
+    show("Idle", f"{memory:.0f} MB resident, {used / WATCH_SECONDS:.1%} of a core")

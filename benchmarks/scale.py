@@ -44,10 +44,8 @@ def measure(folder: Path) -> None:
             times.append(_time_requests(alpha))
         for work, small in times[0].items():
             large = times[1][work]
-            show(
-                work,
-                f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms, ratio {large / small:.2f}",
-            )
+            both = f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms"
+            show(work, f"{both}, ratio {large / small:.2f}")
     environment = os.environ | {"GOVPRINT_DATA_DIR": str(folder / "polling")}
     subprocess.run([sys.executable, "-m", "benchmarks.polling"], env=environment, check=True)
 
@@ -55,17 +53,16 @@ def measure(folder: Path) -> None:
 def _grow(url: str, people: int) -> None:
     for table, own in _COPIES.items():
         rows = people if table == "people_person" else 10 * people
-        listed = query(
-            url, f"SELECT column_name FROM information_schema.columns WHERE table_name = '{table}'"
-        )
-        names = [name for (name,) in listed]
-        values = [own.get(name, f't."{name}"').format(people=people) for name in names]
+        columns = "SELECT column_name FROM information_schema.columns"
+        names = [name for (name,) in query(url, f"{columns} WHERE table_name = '{table}'")]
+        values = ", ".join(own.get(name, f"t.{name}").format(people=people) for name in names)
+        first = f"(SELECT greatest(max(id) + 1, 1000) FROM {table})"
         query(
             url,
             f"""SET session_replication_role = replica;
-            INSERT INTO {table} ({", ".join(f'"{name}"' for name in names)}) SELECT {", ".join(values)}
+            INSERT INTO {table} ({", ".join(names)}) SELECT {values}
             FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) t,
-                generate_series((SELECT greatest(max(id) + 1, 1000) FROM {table}), {1000 + rows - 1}) n;
+                generate_series({first}, {1000 + rows - 1}) n;
             SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}""",
         )
     query(url, "VACUUM ANALYZE")

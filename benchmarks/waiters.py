@@ -54,10 +54,8 @@ async def _measure(service: Any) -> None:
         raise RuntimeError("Some waiters stopped waiting.")
     for waiter in waiting:
         waiter.cancel()
-    show(
-        f"An event, with {WAITERS:,} waiting",
-        f"median {median(delays) * 1000:.0f} ms, 99th percentile {percentile(delays, 0.99) * 1000:.0f} ms",
-    )
+    usual, slow = median(delays) * 1000, percentile(delays, 0.99) * 1000
+    show(f"An event, with {WAITERS:,} waiting", f"median {usual:.0f} ms, 99% {slow:.0f} ms")
     show("  memory for each waiter", f"{each:.0f} kB")
     show(
         "  Get-Job-Attributes meanwhile",

@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from functools import partial
 from http import HTTPStatus
+from typing import cast
 
 from django.conf import settings
 
@@ -24,6 +25,7 @@ from ipp_endpoint.callers import Challenge, NeedsTls
 from ipp_endpoint.calls import Reply
 from ipp_endpoint.dispatch import dispatch
 from ipp_endpoint.inflating import Inflater
+from ipp_endpoint.recent_answers import RecentAnswers, may_share
 from ipp_endpoint.registry import Receiver
 from ipp_endpoint.responses import reply_for, response_to
 from ipp_endpoint.targets import Envelope
@@ -40,6 +42,7 @@ def has_ipp(scope: asgi.Scope) -> bool:
 class Application:
     def __init__(self) -> None:
         self.waiters = Waiters()
+        self.recent_answers = RecentAnswers()
 
     async def __call__(self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send) -> None:
         if not has_ipp(scope) or asgi.header(scope, b"content-encoding") not in ("", "identity"):
@@ -47,14 +50,15 @@ class Application:
             await asgi.respond(send, HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "text/plain", advice)
             return
         with suppress(asgi.HungUp):
-            await _Exchange(scope, receive, send, self.waiters).run()
+            await _Exchange(scope, receive, send, self).run()
 
 
 class _Exchange:
     def __init__(
-        self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send, waiters: Waiters
+        self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send, application: Application
     ) -> None:
-        self._scope, self._receive, self._send, self._waiters = scope, receive, send, waiters
+        self._scope, self._receive, self._send = scope, receive, send
+        self._waiters, self._recent_answers = application.waiters, application.recent_answers
         self._envelope = Envelope(
             scope["path"],
             asgi.header(scope, b"authorization"),
@@ -66,9 +70,15 @@ class _Exchange:
         self._decoder = Decoder()
 
     async def run(self) -> None:
-        request = None
+        request, start = None, await anext(self._body)
+        if len(start) == asgi.declared_length(self._scope) and may_share(start, self._envelope):
+            self._scope[asgi.ROUTE] = "Get-Printer-Attributes"
+            work_out = partial(in_thread, partial(self._answer_whole, start))
+            answer = await self._recent_answers.answer(start, self._envelope, work_out)
+            await asgi.respond(self._send, HTTPStatus.OK, MEDIA_TYPE, answer)
+            return
         try:
-            request = await self._read_attributes()
+            request = self._decoder.feed(start) or await self._read_attributes()
             operation = Operation.find(request.code)
             self._scope[asgi.ROUTE] = operation.label if operation else "unknown-operation"
             reply = await self._answer(request)
@@ -88,7 +98,19 @@ class _Exchange:
                     self._send, HTTPStatus.UPGRADE_REQUIRED, MEDIA_TYPE, body, upgrade
                 )
                 return
+        if not self._scope.get(asgi.ROUTE, "").startswith("Get-"):
+            self._recent_answers.forget()
         await self._reply(reply)
+
+    def _answer_whole(self, octets: bytes) -> bytes:
+        """For a request that takes no document and is never challenged."""
+        try:
+            if (request := self._decoder.feed(octets)) is None:
+                raise self._decoder.truncation()
+            reply = cast(Reply, dispatch(request, self._envelope))
+        except Exception as error:
+            reply = reply_for(error)
+        return encode(response_to(self._decoder.message, reply))
 
     async def _let_cups_finish(self) -> None:
         """CUPS loops for ever on an answer that interrupts its document, so discard the rest."""

@@ -112,6 +112,12 @@ def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
     )
 
 
+def with_operator_role(caller: Caller) -> Caller:
+    if caller.person and caller.person.has_perm("printers.change_printer"):
+        return replace(caller, roles=caller.roles | Role.OPERATOR)
+    return caller
+
+
 def carried_token(attributes: Attributes) -> Authorization | None:
     """The token that a request may carry in its attributes, as the paper describes."""
     access = attributes.collection("document-access") or attributes
@@ -152,9 +158,7 @@ def _token_holder(token: str, fingerprint: str) -> Caller:
 def _password_holder(name: str, password: str, queue: Queue) -> Caller | None:
     person = holder_of(password, Key.Kind.PRINT_PASSWORD)
     if person and person.upn == normalize_upn(name):
-        is_operator = person.is_staff and person.has_perm("printers.change_printer")
-        roles = Role.PERSON | Role.OPERATOR if is_operator else Role.PERSON
-        return Caller(roles, person.upn, person=person)
+        return Caller(Role.PERSON, person.upn, person=person)
     # Any name will do: ippproxy fetches under its system account's, whatever it was given.
     if queue.printer and queue.printer.accepts_secret(password):
         return Caller(Role.OWN_PROXY, queue.printer.slug)

@@ -1,6 +1,7 @@
 """Checks, once, what every request must get right, and then calls its handler."""
 
 import ipp_endpoint.operations  # noqa: F401  It fills the registry.
+from govprint.http_auth import bearer_token
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Message
@@ -11,6 +12,7 @@ from ipp_endpoint.callers import (
     authenticate,
     stranger_at,
     with_carried_token,
+    with_operator_role,
 )
 from ipp_endpoint.calls import Call, Reply, unsupported_value
 from ipp_endpoint.keeping import SECRET_BEARERS
@@ -36,6 +38,13 @@ def dispatch(request: Message, envelope: Envelope) -> Reply | Receiver:
     if not envelope.is_secure:
         _check_may_be_plain(request, operation, allowed, target, envelope)
     caller = _identify(request, allowed, target, envelope)
+    # An OAuth token is good only for the person's own jobs.
+    if (
+        Role.OPERATOR in allowed
+        and Role.PERSON in caller.roles
+        and not bearer_token(envelope.authorization)
+    ):
+        caller = with_operator_role(caller)
     if Role.TOKEN in allowed and caller.partner and not caller.authorization:
         caller = _with_token_if_needed(caller, allowed, request.operation_attributes)
     if not caller.roles & allowed:

@@ -6,7 +6,7 @@ from typing import Any
 from govprint.documents.ticket import Ticket
 from govprint.home.joining import check_is_theirs
 from govprint.home.models import Authorization
-from govprint.ipp.codes import GroupTag, Status
+from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text, repair_utf8
@@ -14,6 +14,7 @@ from govprint.ipp.values import UNSUPPORTED
 from govprint.jobs import intake
 from govprint.jobs.models import Job
 from govprint.jobs.room import check_room
+from govprint.jobs.store import NewFile
 from govprint.people.models import Person, normalize_upn
 from govprint.policy.permitted import Policy
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES, read_ticket
@@ -65,6 +66,9 @@ class DocumentRequest:
     compression: str
     password: str
 
+    def arriving_in(self, file: NewFile) -> intake.Arrival:
+        return intake.Arrival(file, self.name, self.format, self.password)
+
 
 def read_job_request(call: Call) -> JobRequest:
     intake.check_accepting(call.queue)
@@ -72,7 +76,8 @@ def read_job_request(call: Call) -> JobRequest:
     owner = _named_owner(said) if call.caller.print_server else call.person
     keeping = read_keeping(call, owner)
     template = read_template(call, bind(call, owner))
-    check_room(owner.pk, saved=keeping.saving is not None, more_jobs=1)
+    if call.request.code != Operation.PRINT_JOB:  # That is checked along with its size.
+        check_room(owner.pk, saved=keeping.saving is not None, more_jobs=1)
     name = said.string("job-name") or said.string("document-name") or ""
     hold = asks_to_hold(call) or keeping.hold
     return JobRequest(owner, name, template, hold, keeping, release_to_join(call, owner))

@@ -63,8 +63,7 @@ def submit_upload(
             person,
             name or upload.name or "",
             allowed.ticket,
-            file,
-            document_password,
+            intake.Arrival(file, name or upload.name or "", password=document_password),
             changes=list(allowed.changes),
             **kept,
         )

@@ -16,11 +16,13 @@ from govprint.own_authority import own_authority
 from govprint.printers.models import Printer
 from govprint.redis_client import redis_key, shared_redis
 from govprint.server.web import WebServer
+from ipp_endpoint import recent_answers
 from tests.support import service, wire
 from tests.support.waiting import eventually
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+recent_answers.FRESH_SECONDS = 0  # Tests change the database behind the server's back.
 # Or the server would renew its certificate while a test is years ahead.
 certificates.CERTIFICATE_LIFE = certificates.AUTHORITY_LIFE
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 from govprint.accounting.models import Delivery, Webhook
 from govprint.ipp.client import http_client
 from govprint.ipp.text import clean_text
-from govprint.ipp.tls import client_context
+from govprint.ipp.tls import shared_context
 from govprint.sealing import seal, unseal
 from govprint.work.durable import durable
 
@@ -45,7 +45,7 @@ def deliver(webhook_id: int) -> datetime | None:
     if webhook is None:
         return None
     owed = webhook.deliveries.exclude(due_at=None).order_by("due_at")
-    with http_client(client_context(webhook.ca_certificates), seconds=ANSWER_SECONDS) as http:
+    with http_client(shared_context(webhook.ca_certificates), seconds=ANSWER_SECONDS) as http:
         for delivery in owed.filter(due_at__lte=timezone.now())[:20]:
             _record(delivery, *_post(http, webhook, delivery))
     return owed.values_list("due_at", flat=True).first()

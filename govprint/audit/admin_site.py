@@ -7,7 +7,10 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 
 from govprint.audit.models import Action
+from govprint.audit.paging import EstimatingPaginator
 from govprint.audit.trail import record
+
+_PAGING = {"paginator": EstimatingPaginator, "show_full_result_count": False}
 
 
 class Audited(admin.ModelAdmin[Any]):
@@ -31,7 +34,7 @@ class Site(admin.AdminSite):
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         own = admin_class or admin.ModelAdmin
-        audited = type(own.__name__, (Audited, own), {"__module__": own.__module__})
+        audited = type(own.__name__, (Audited, own), {"__module__": own.__module__, **_PAGING})
         super().register(model_or_iterable, audited, **options)
 
 

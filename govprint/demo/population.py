@@ -123,7 +123,7 @@ def _add_partners(ours: dict[str, Any], other: dict[str, Any], authority: str) -
 def _add_sample_job(owner: Person) -> None:
     with store.new_upload() as file:
         file.fill([sample_pdf(settings.SERVICE_NAME)])
-        intake.submit(pull_queue(), owner, "Sample briefing.pdf", Ticket(), file)
+        intake.submit(pull_queue(), owner, "Sample briefing.pdf", Ticket(), intake.Arrival(file))
 
 
 def _describe(printer: Printer, panel_key: str) -> dict[str, str | None]:

@@ -111,7 +111,7 @@ class Fetcher:
                 with self._home.stream(Operation.FETCH_DOCUMENT, asking) as (_, data):
                     file.fill(data)
                 self._home.send(Operation.ACKNOWLEDGE_DOCUMENT, about_document)
-                intake.add_document(fetched.job, file, media_type=PDF)
+                intake.add_document(fetched.job, intake.Arrival(file, format=PDF))
         intake.close_job(fetched.job)
 
     def _about(self, job_id: int) -> dict[str, object]:

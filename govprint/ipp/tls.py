@@ -3,6 +3,7 @@
 import secrets
 import ssl
 import tempfile
+from functools import lru_cache
 
 from cryptography.hazmat.primitives import serialization
 
@@ -19,6 +20,24 @@ def restrict(context: ssl.SSLContext) -> ssl.SSLContext:
 def client_context(authorities: str = "") -> ssl.SSLContext:
     """Verifies the peer against these PEM certificates, or else against the system's."""
     return restrict(ssl.create_default_context(cadata=authorities or None))
+
+
+@lru_cache(maxsize=256)
+def shared_context(authorities: str = "", certificate: str = "", key: str = "") -> ssl.SSLContext:
+    """Making one takes tens of milliseconds, so it is kept. Do not change it."""
+    context = client_context(authorities)
+    if certificate:
+        present(context, certificate, key)
+    return context
+
+
+@lru_cache(maxsize=1024)
+def pinned_context(certificate: str) -> ssl.SSLContext:
+    """The certificate itself is the identity. Printers seldom put their address in it."""
+    context = client_context(certificate)
+    context.check_hostname = False
+    context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
 
 
 def present(context: ssl.SSLContext, certificate: str, key: str) -> None:

@@ -1,6 +1,6 @@
 """Records events, and hands each to the subscriptions that may hear it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import partial
 
 from django.db import transaction
@@ -24,32 +24,44 @@ WIDER_EVENTS = {
 
 
 def record_job_event(job: Job, name: str) -> None:
-    _record(job, name, job.state, job.state_reasons, job.impressions_completed)
+    _record(job, [_of_job(job, name)])
 
 
 def record_document_event(document: Document, name: str) -> None:
-    completed = document.impressions_completed
-    _record(document.job, name, document.state, (), completed, document.number)
+    _record(document.job, [_of_document(document, name)])
 
 
-def _record(
-    job: Job,
-    name: str,
-    state: str,
-    reasons: Sequence[str],
-    impressions: int | None,
-    document_number: int | None = None,
-) -> None:
-    event = Event.objects.create(
+def record_creation(job: Job, documents: Iterable[Document]) -> None:
+    created = (_of_document(document, "document-created") for document in documents)
+    _record(job, [_of_job(job, "job-created"), *created])
+
+
+def _of_job(job: Job, name: str) -> Event:
+    return Event(
         queue_id=job.queue_id,
         job=job,
-        document_number=document_number,
         name=name,
-        state=state,
-        state_reasons=list(reasons),
-        impressions_completed=impressions,
+        state=job.state,
+        state_reasons=job.state_reasons,
+        impressions_completed=job.impressions_completed,
     )
-    _notify(event, _audience(job))
+
+
+def _of_document(document: Document, name: str) -> Event:
+    return Event(
+        queue_id=document.job.queue_id,
+        job=document.job,
+        document_number=document.number,
+        name=name,
+        state=document.state,
+        impressions_completed=document.impressions_completed,
+    )
+
+
+def _record(job: Job, events: list[Event]) -> None:
+    audience = list(_audience(job).order_by("pk"))
+    for event in Event.objects.bulk_create(events):
+        _notify(event, audience)
 
 
 def record_queue_event(queue: Queue, name: str) -> None:
@@ -61,32 +73,39 @@ def record_queue_event(queue: Queue, name: str) -> None:
         is_accepting=queue.is_accepting,
     )
     unfinished = Q(job=None) | Q(job__completed_at=None)
-    _notify(event, subscriptions.live().filter(unfinished, queue=queue))
+    _notify(event, subscriptions.live().filter(unfinished, queue=queue).order_by("pk"))
 
 
 def catch_up(subscription: Subscription) -> None:
     """Tell a subscription that was made along with its job of the job's first events."""
     for event in Event.objects.filter(job=subscription.job_id).order_by("pk"):
-        _notify(event, Subscription.objects.filter(pk=subscription.pk))
+        _notify(event, [subscription])
 
 
 def _audience(job: Job) -> QuerySet[Subscription]:
     """A job is heard of by those who submitted it, or else by the proxy that is to fetch it."""
-    listening = subscriptions.live().filter(Q(job=None) | Q(job=job), queue_id=job.queue_id)
+    whose: dict[str, int | None]
     if not job.is_submitted:
-        return listening.filter(partner=job.partner, person=None, print_server=None)
-    if job.print_server_id:
-        return listening.filter(print_server_id=job.print_server_id)
-    return listening.filter(person=job.owner)
+        whose = {"partner": job.partner_id, "person": None, "print_server": None}
+    else:
+        whose = (
+            {"print_server": job.print_server_id}
+            if job.print_server_id
+            else {"person": job.owner_id}
+        )
+    # One that has just expired hears it to no effect, which is cheaper than leaving it out.
+    return Subscription.objects.filter(Q(job=None) | Q(job=job.pk), queue=job.queue_id, **whose)
 
 
-def _notify(event: Event, audience: QuerySet[Subscription]) -> None:
+def _notify(event: Event, audience: Iterable[Subscription]) -> None:
     names = (event.name, WIDER_EVENTS.get(event.name))
-    for subscription in audience.order_by("pk"):
+    for subscription in audience:
         heard_as = next((name for name in names if name in subscription.events), None)
+        if heard_as is None:
+            continue
         row = Subscription.objects.filter(pk=subscription.pk)
         # The update locks the row, which keeps sequence numbers in order and without gaps.
-        if heard_as and row.update(sequence=F("sequence") + 1, notified_at=timezone.now()):
+        if row.update(sequence=F("sequence") + 1, notified_at=timezone.now()):
             sequence = row.values_list("sequence", flat=True).get()
             transaction.on_commit(partial(wake_ups.announce, subscription.pk, sequence))
             Notification.objects.create(

@@ -1,7 +1,7 @@
 """How a job and its documents come in."""
 
 from http import HTTPStatus
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -21,6 +21,15 @@ UNTITLED = "Untitled"
 UNKNOWN_FORMAT = "application/octet-stream"
 
 
+class Arrival(NamedTuple):
+    """A file that has been finished, and what its sender said of it."""
+
+    file: NewFile
+    name: str = ""
+    format: str = UNKNOWN_FORMAT
+    password: str = ""
+
+
 def check_accepting(queue: Queue) -> None:
     if not queue.is_accepting:
         problem = say("{queue} is not taking new jobs at the moment. Try again later.", queue=queue)
@@ -29,18 +38,7 @@ def check_accepting(queue: Queue) -> None:
 
 def open_job(queue: Queue, owner: Person | None, name: str, ticket: Ticket, **fields: Any) -> Job:
     """A job that awaits its documents."""
-    job = Job(
-        queue=queue,
-        owner=owner,
-        name=clean_text(name) or UNTITLED,
-        ticket_json=ticket.to_json(),
-        **fields,
-    )
-    if protection := job.protection:
-        protection.save()
-        job.protection = protection
-    job.user_name = owner.upn if owner else clean_text(job.user_name)
-    return states.begin(job, Stage.INCOMING)
+    return states.begin(_new_job(queue, owner, name, ticket, fields), Stage.INCOMING)
 
 
 def check_open(job: Job) -> None:
@@ -49,30 +47,16 @@ def check_open(job: Job) -> None:
 
 
 @transaction.atomic
-def add_document(
-    job: Job, file: NewFile, name: str = "", media_type: str = UNKNOWN_FORMAT, password: str = ""
-) -> Document:
-    """Attach a file that has been finished."""
+def add_document(job: Job, arrival: Arrival) -> Document:
     states.lock(job)
     check_open(job)
-    if file.size == 0:
-        raise Refusal(
-            "empty_document", say("The document is empty. Check the file and send it again.")
-        )
-    if job.owner_id:
-        check_room(job.owner_id, saved=job.saved_until is not None, more_bytes=file.size)
     number = job.documents.count() + 1
     if number > MAX_DOCUMENTS:
-        raise Refusal(
-            "too_many_documents",
-            say("A job has at most {max_documents} documents.", max_documents=MAX_DOCUMENTS),
-        )
-    document = Document(
-        number=number, name=clean_text(name), format=media_type, size=file.size, file=file.keep()
-    )
-    document.password = password
+        problem = say("A job has at most {max_documents} documents.", max_documents=MAX_DOCUMENTS)
+        raise Refusal("too_many_documents", problem)
+    document = _new_document(job, number, arrival)
     states.begin_document(job, document)
-    Job.objects.filter(pk=job.pk).update(size=job.size + file.size)
+    Job.objects.filter(pk=job.pk).update(size=job.size + document.size)
     return document
 
 
@@ -88,17 +72,45 @@ def close_job(job: Job) -> None:
 
 @transaction.atomic
 def submit(
-    queue: Queue,
-    owner: Person,
-    name: str,
-    ticket: Ticket,
-    file: NewFile,
-    password: str = "",
-    **fields: Any,
+    queue: Queue, owner: Person, name: str, ticket: Ticket, arrival: Arrival, **fields: Any
 ) -> Job:
     """A whole job of one document."""
     check_accepting(queue)
-    job = open_job(queue, owner, name, ticket, **fields)
-    add_document(job, file, name, password=password)
-    close_job(job)
+    job = _new_job(queue, owner, name, ticket, {"size": arrival.file.size, **fields})
+    return states.begin(job, Stage.CHECKING, [_new_document(job, 1, arrival)])
+
+
+def _new_job(
+    queue: Queue, owner: Person | None, name: str, ticket: Ticket, fields: dict[str, Any]
+) -> Job:
+    if protection := fields.get("protection"):
+        protection.save()
+    job = Job(
+        queue=queue,
+        owner=owner,
+        name=clean_text(name) or UNTITLED,
+        ticket_json=ticket.to_json(),
+        **fields,
+    )
+    job.user_name = owner.upn if owner else clean_text(job.user_name)
     return job
+
+
+def _new_document(job: Job, number: int, arrival: Arrival) -> Document:
+    size = arrival.file.size
+    if size == 0:
+        raise Refusal(
+            "empty_document", say("The document is empty. Check the file and send it again.")
+        )
+    if job.owner_id:
+        is_saved = job.saved_until is not None
+        check_room(job.owner_id, saved=is_saved, more_jobs=int(job.pk is None), more_bytes=size)
+    document = Document(
+        number=number,
+        name=clean_text(arrival.name),
+        format=arrival.format,
+        size=size,
+        file=arrival.file.keep(),
+    )
+    document.password = arrival.password
+    return document

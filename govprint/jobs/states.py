@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from govprint.ipp.codes import JobState
 from govprint.jobs import store
-from govprint.jobs.events import record_document_event, record_job_event
+from govprint.jobs.events import record_creation, record_document_event, record_job_event
 from govprint.jobs.models import Document, Job, Protection, Stage
 from govprint.printers.models import Queue
 
@@ -89,15 +89,16 @@ def on_progress(follower: Follower) -> Follower:
     return follower
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def begin(job: Job, stage: Stage, documents: Collection[Document] = ()) -> Job:
     """Save a new job, and any documents that it starts with."""
     for name, value in _state_fields(job, stage, "", "").items():
         setattr(job, name, value)
     job.save()
-    record_job_event(job, "job-created")
     for document in documents:
-        begin_document(job, document)
+        document.job = job
+        document.save()
+    record_creation(job, documents)
     _announce(job, stage)
     return job
 
@@ -108,7 +109,7 @@ def begin_document(job: Job, document: Document) -> None:
     record_document_event(document, "document-created")
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def move(
     job: Job,
     stage: Stage,
@@ -133,7 +134,7 @@ def move(
     return True
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def amend(job: Job, event: str, **fields: Any) -> bool:
     """Change what is known of a job that has not ended, leaving it at its stage."""
     if not _update(job, [stage for stage in TABLE if stage not in ENDED], fields):
@@ -144,7 +145,7 @@ def amend(job: Job, event: str, **fields: Any) -> bool:
     return True
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def move_document(document: Document, state: JobState, **fields: Any) -> bool:
     """A document may go anywhere until it ends."""
     fields["state"] = state.keyword
@@ -159,7 +160,7 @@ def move_document(document: Document, state: JobState, **fields: Any) -> bool:
     return True
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def withdraw_document(document: Document) -> bool:
     file_id = document.file_id
     withdrawn = move_document(
@@ -211,7 +212,9 @@ def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str
 
 def _update(job: Job, sources: list[Stage], fields: dict[str, Any]) -> bool:
     updated = Job.objects.filter(pk=job.pk, stage__in=sources).update(**fields)
-    job.refresh_from_db()
+    # Unlike refresh_from_db, this keeps the queue and owner that it has already loaded.
+    for name, value in Job.objects.filter(pk=job.pk).values().get().items():
+        setattr(job, name, value)
     return bool(updated)
 
 

@@ -7,7 +7,7 @@ from oauth2_provider.models import Application
 
 from govprint.addresses import ipps_uri
 from govprint.certificates import fingerprint, first_certificate
-from govprint.ipp.tls import client_context, present
+from govprint.ipp.tls import shared_context
 from govprint.rotating_secret import RotatingSecret
 from govprint.sealing import seal, unseal
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
@@ -137,10 +137,8 @@ class Home(Named):
         self.sealed_secret = secret and seal(secret, SECRET_PURPOSE)
 
     def tls_context(self) -> ssl.SSLContext:
-        context = client_context(self.ca_certificates)
-        if self.certificate:
-            present(context, self.certificate.pem, self.certificate.key)
-        return context
+        ours = (self.certificate.pem, self.certificate.key) if self.certificate else ()
+        return shared_context(self.ca_certificates, *ours)
 
 
 class PrintServer(Named, RotatingSecret):

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-from govprint.asgi_messages import Receive, Scope, Send, header
+from govprint.asgi_messages import ROUTE, Receive, Scope, Send, header
 from govprint.request_context import client_address, request_id
 from govprint.server.forwarding import apply_forwarded
 from govprint.server.monitoring import PATHS, Monitor
@@ -39,6 +39,8 @@ class Application:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = int(message["status"])
+                if scope.get(ROUTE) == "admin":
+                    self.ipp.recent_answers.forget()
                 own = (b"x-request-id", request_id.get().encode())
                 message = {**message, "headers": [*message["headers"], own]}
             await send(message)

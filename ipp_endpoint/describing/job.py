@@ -34,6 +34,8 @@ _DOCUMENT_REASONS = {
 
 
 def job_group(job: Job, queue_uri: str, requested: Collection[str] = ("all",)) -> Group:
+    if requested is RECEIPT:  # It needs no query, and answers every new job.
+        return Group.of(GroupTag.JOB, _receipt(job, queue_uri))
     sections = {
         "job-description": _job_status(job, queue_uri),
         "job-template": {
@@ -64,18 +66,24 @@ def _template(job: Job) -> Plain:
     return ticket_attributes(left_for(printer, job) if printer else job.ticket)
 
 
-def _job_status(job: Job, queue_uri: str) -> Plain:
-    documents = job.documents.all()
+def _receipt(job: Job, queue_uri: str) -> Plain:
     return {
         "job-id": job.pk,
         "job-uri": f"{queue_uri}/{job.pk}",
+        "job-state": JobState.from_keyword(job.state),
+        "job-state-reasons": job.state_reasons,
+        "job-state-message": _state_message(job),
+    }
+
+
+def _job_status(job: Job, queue_uri: str) -> Plain:
+    documents = job.documents.all()
+    return {
+        **_receipt(job, queue_uri),
         "job-uuid": job.uuid.urn,
         "job-printer-uri": queue_uri,
         "job-name": job.name,
         "job-originating-user-name": job.user_name,
-        "job-state": JobState.from_keyword(job.state),
-        "job-state-reasons": job.state_reasons,
-        "job-state-message": _state_message(job),
         "number-of-documents": len(documents),
         "job-k-octets": ceil(sum(document.size for document in documents) / 1024),
         "job-pages": job.pages,

@@ -1,6 +1,6 @@
 """Operations that bring jobs and documents in."""
 
-from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -37,14 +37,15 @@ from ipp_endpoint.subscribing import subscribe
 @handles(Operation.PRINT_JOB, SENDERS)
 def print_job(call: Call) -> Receiver:
     document, asked = read_document_request(call), read_job_request(call)
-    job_for = _opener(call, asked)
+    fields = _job_fields(call, asked)
 
     @transaction.atomic
     def receive(file: NewFile) -> Reply:
-        job = job_for()
-        intake.add_document(job, file, document.name, document.format, document.password)
-        intake.close_job(job)
-        return _receipt(call, job, asked.template)
+        ticket = asked.template.ticket
+        job = intake.submit(
+            call.queue, asked.owner, asked.name, ticket, document.arriving_in(file), **fields
+        )
+        return _created(call, job, asked)
 
     return Receiver(receive, document.compression)
 
@@ -58,11 +59,11 @@ def validate_job(call: Call) -> Reply:
 @handles(Operation.CREATE_JOB, SENDERS)
 def create_job(call: Call) -> Reply:
     asked = read_job_request(call)
-    job_for = _opener(call, asked)
+    fields = _job_fields(call, asked)
     with transaction.atomic():
-        job = job_for()
+        job = intake.open_job(call.queue, asked.owner, asked.name, asked.template.ticket, **fields)
         _await_document(job)
-        return _receipt(call, job, asked.template)
+        return _created(call, job, asked)
 
 
 @handles(Operation.SEND_DOCUMENT, SENDERS)
@@ -78,9 +79,7 @@ def send_document(call: Call) -> Receiver:
     def receive(file: NewFile) -> Reply:
         groups = []
         if file.size or not is_last:  # An empty last document only closes the job.
-            added = intake.add_document(
-                job, file, document.name, document.format, document.password
-            )
+            added = intake.add_document(job, document.arriving_in(file))
             groups.append(document_group(added, call.uri, DOCUMENT_RECEIPT))
         if (asked.ticket, asked.binding.application) != (job.ticket, job.application):
             states.amend(
@@ -133,29 +132,23 @@ def resubmit_job(call: Call) -> Reply:
         return _receipt(call, job, asked)
 
 
-def _opener(call: Call, asked: JobRequest) -> Callable[[], Job]:
-    """Hashing secrets is slow, so it is done now and not in the transaction."""
-    kept = saving.job_fields(asked.keeping.saving, asked.keeping.credentials)
+def _job_fields(call: Call, asked: JobRequest) -> dict[str, Any]:
+    """Hashing secrets is slow, so call this before the transaction."""
+    return {
+        "hold_requested": asked.hold,
+        "queue_url": call.caller.queue_url,
+        "print_server": call.caller.print_server,
+        "stranger": call.caller.stranger,
+        "application": asked.template.binding.application,
+        **asked.template.job_fields,
+        **saving.job_fields(asked.keeping.saving, asked.keeping.credentials),
+    }
 
-    def open_job() -> Job:
-        job = intake.open_job(
-            call.queue,
-            asked.owner,
-            asked.name,
-            asked.template.ticket,
-            hold_requested=asked.hold,
-            queue_url=call.caller.queue_url,
-            print_server=call.caller.print_server,
-            stranger=call.caller.stranger,
-            application=asked.template.binding.application,
-            **asked.template.job_fields,
-            **kept,
-        )
-        if asked.joining:
-            join_when_checked(job, asked.joining)
-        return job
 
-    return open_job
+def _created(call: Call, job: Job, asked: JobRequest) -> Reply:
+    if asked.joining:
+        join_when_checked(job, asked.joining)
+    return _receipt(call, job, asked.template)
 
 
 def _await_document(job: Job) -> None:

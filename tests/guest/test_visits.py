@@ -27,7 +27,7 @@ NOWHERE = f"ipps://localhost:{free_ports()}/ipp/int_print"
 
 @pytest.fixture(autouse=True)
 def _short_waits(monkeypatch):
-    monkeypatch.setattr(waiting, "WAIT_SECONDS", 1)
+    monkeypatch.setattr(waiting, "WAIT_SECONDS", (1, 1))
 
 
 def stop(listener):

@@ -50,8 +50,8 @@ def test_a_job_subscription_hears_its_job_from_start_to_end_and_is_then_complete
     answer = heard(direct, made["notify-subscription-id"])
     assert answer.status == 0x0007
     assert set(answer.all("job-id")) == {made["job-id"]}
-    assert answer.all("job-state") == [*[wire.PENDING] * 3, wire.PROCESSING, wire.COMPLETED]
-    assert answer.all("notify-sequence-number") == [1, 2, 3, 4, 5]
+    assert answer.all("job-state") == [*[wire.PENDING] * 2, wire.PROCESSING, wire.COMPLETED]
+    assert answer.all("notify-sequence-number") == [1, 2, 3, 4]
 
 
 def test_a_person_hears_nothing_of_other_peoples_jobs(direct, colleague, lobby):

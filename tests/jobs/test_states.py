@@ -23,7 +23,6 @@ def test_each_change_writes_its_event(owner):
     assert list(job.events.order_by("pk").values_list("name", "state")) == [
         ("job-created", "pending-held"),
         ("document-created", "pending"),
-        ("job-state-changed", "pending-held"),
         ("document-config-changed", "pending"),
         ("job-state-changed", "pending-held"),
         ("document-completed", "canceled"),

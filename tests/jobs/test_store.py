@@ -27,8 +27,8 @@ def test_a_truncated_file_does_not_read_as_a_shorter_document(owner):
 
 def test_the_wrong_service_key_is_named_as_the_cause(owner, settings):
     document = submit(owner).documents.get()
-    settings.SERVICE_KEY = "another key"
-    with pytest.raises(ImproperlyConfigured, match="Restore the original"):
+    settings.SERVICE_KEY, settings.SERVICE_KEY_FILE = "another key", None
+    with pytest.raises(ImproperlyConfigured, match="needs the same GOVPRINT_SERVICE_KEY"):
         store.read(document)
 
 
@@ -49,10 +49,10 @@ def test_a_job_that_ends_takes_its_file_and_key_with_it(owner):
 def test_only_old_files_without_a_row_are_swept(owner):
     submit(owner)
     (kept,) = stored_files()
-    orphan, arriving = store.folder() / "orphan", store.folder() / "arriving"
-    orphan.touch()
-    arriving.touch()
-    for path in (kept, orphan):
+    orphan, arriving, foreign = (store.folder() / name for name in ("a" * 32, "b" * 32, "notes"))
+    for path in (orphan, arriving, foreign):
+        path.touch()
+    for path in (kept, orphan, foreign):
         os.utime(path, (0, 0))
     store.erase_orphans()
-    assert set(stored_files()) == {kept, arriving}
+    assert set(stored_files()) == {kept, arriving, foreign}

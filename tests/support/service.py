@@ -47,7 +47,9 @@ def make_person(role, **fields):
 def submit(person, data=None, name="Secret plan.pdf", queue=None, **ticket):
     with store.new_upload() as file:
         file.fill([data or make_pdf(2)])
-        return intake.submit(queue or pull_queue(), person, name, Ticket(**ticket), file)
+        return intake.submit(
+            queue or pull_queue(), person, name, Ticket(**ticket), intake.Arrival(file, name)
+        )
 
 
 def hold(person, *arguments, **options):

@@ -1,6 +1,5 @@
 """A printer that is reached over IPP."""
 
-import ssl
 from collections.abc import Mapping
 from typing import Self
 
@@ -10,7 +9,7 @@ from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
 from govprint.ipp.message import Attributes, Group, Message
 from govprint.ipp.text import clean_text
-from govprint.ipp.tls import client_context
+from govprint.ipp.tls import pinned_context, shared_context
 from govprint.printers.drivers.base import (
     FormatRefused,
     OutcomeUnknown,
@@ -43,11 +42,7 @@ _PROGRESS = ["job-state", "job-state-reasons", "job-state-message", "job-impress
 class NetworkDriver:
     def __init__(self, uri: str, pinned_certificate: str, traits: Traits) -> None:
         self._uri, self._traits = uri, traits
-        self._tls = client_context(pinned_certificate)
-        if pinned_certificate:
-            # The certificate itself is the identity. Printers seldom put their address in it.
-            self._tls.check_hostname = False
-            self._tls.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+        self._tls = pinned_context(pinned_certificate) if pinned_certificate else shared_context()
 
     @classmethod
     def of(cls, printer: Printer) -> Self:

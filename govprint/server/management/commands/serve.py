@@ -1,3 +1,4 @@
+import os
 from typing import Any
 
 from django.conf import settings
@@ -9,7 +10,7 @@ from govprint.people.models import Person
 from govprint.printers.queues import pull_queue
 from govprint.server import command_name, listeners, tls
 from govprint.server.starting import check_stored_data
-from govprint.server.supervisor import Child, Supervisor, stop_with_supervisor
+from govprint.server.supervisor import python_module
 from govprint.server.web import listen_address, mtls_listen_address
 
 
@@ -22,18 +23,11 @@ class Command(BaseCommand):
         tls.server_context()
         call_command("migrate", verbosity=0)
         check_stored_data()
-        introduction = self._introduction()
+        introduction = self._introduction() if options["verbosity"] else ""
         connection.close()
-        children = [Child(name, [name]) for name in ("web", "worker", "proxy")]
-        with Supervisor(
-            children, grace_seconds=settings.DRAIN_TIME.total_seconds() + 1
-        ) as supervisor:
-            stop_with_supervisor()
-            listening = supervisor.wait_until(lambda: listeners.is_listening(listen_address()))
-            if listening and options["verbosity"]:
-                self.stdout.write(introduction)
-                self.stdout.flush()
-            supervisor.keep_running()
+        grace_seconds = str(settings.DRAIN_TIME.total_seconds() + 1)
+        command = python_module("govprint.server.watching", listen_address(), grace_seconds)
+        os.execv(command[0], [*command, introduction])
 
     def _introduction(self) -> str:
         lines = [
