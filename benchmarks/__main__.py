@@ -10,6 +10,7 @@ PARTS = {
     "cups": beside_cups.measure,
     "gigabyte": roaming.measure_gigabyte,
     "tap": roaming.measure_taps,
+    "poll": scale.measure_poll,
     "waiters": waiters.measure,
     "scale": scale.measure,
     "documents": documents.measure,

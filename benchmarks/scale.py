@@ -17,7 +17,7 @@ from tests.support.servers import query
 
 RUNS = 21
 _ADMIN_LISTS = ("people/person", "jobs/job", "accounting/charge", "audit/entry")
-# Every new row is a copy of a real one, but for the columns named.
+# Every new row is a copy of a real one, but for the columns named. Real ids stay under 1000.
 _COPIES = {
     "people_person": {"id": "n", "upn": "'person-' || n || '@alpha.example'"},
     "jobs_job": {"id": "n", "owner_id": "1000 + n % {people}"},
@@ -41,11 +41,16 @@ def measure(folder: Path) -> None:
         times = []
         for people in (10_000, 100_000):
             _grow(servers["GOVPRINT_DATABASE_URL"], people)
+            if not times:
+                _time_requests(alpha)  # Warms every process and connection.
             times.append(_time_requests(alpha))
         for work, small in times[0].items():
             large = times[1][work]
             both = f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms"
             show(work, f"{both}, ratio {large / small:.2f}")
+
+
+def measure_poll(folder: Path) -> None:
     environment = os.environ | {"GOVPRINT_DATA_DIR": str(folder / "polling")}
     subprocess.run([sys.executable, "-m", "benchmarks.polling"], env=environment, check=True)
 
@@ -62,8 +67,7 @@ def _grow(url: str, people: int) -> None:
             f"""SET session_replication_role = replica;
             INSERT INTO {table} ({", ".join(names)}) SELECT {values}
             FROM (SELECT * FROM {table} ORDER BY id LIMIT 1) t,
-                generate_series({first}, {1000 + rows - 1}) n;
-            SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}""",
+                generate_series({first}, {1000 + rows - 1}) n""",
         )
     query(url, "VACUUM ANALYZE")
     query(url, "CHECKPOINT")
@@ -83,7 +87,7 @@ def _time_requests(alpha: Any) -> dict[str, float]:
     for name in _ADMIN_LISTS:
         requests[f"Admin list, {name}"] = lambda name=name: admin.get(
             f"/admin/{name}/"
-        ).raise_for_status()  # type: ignore[misc]
+        ).raise_for_status()
     times = {work: seconds_for(request, RUNS) for work, request in requests.items()}
     releases = []
     for job in held:
@@ -91,6 +95,6 @@ def _time_requests(alpha: Any) -> dict[str, float]:
             seconds_for(
                 lambda job=job: alpha.release("capped", job, printer="lobby").raise_for_status()
             )
-        )  # type: ignore[misc]
+        )
         alpha.charge("capped", job)
     return times | {"A release, with its quota check": median(releases)}

@@ -11,7 +11,11 @@ from benchmarks.client import Target
 from tests.support.demo import GOVPRINT, ON_SERVERS, running_demo
 from tests.support.servers import PostgreSQL, Redis
 
-_ROOM = {"GOVPRINT_MAX_HELD_JOBS": "1000000", "GOVPRINT_MAX_HELD_BYTES": str(10**12)}
+_ROOM = {
+    "GOVPRINT_MAX_HELD_JOBS": "1000000",
+    "GOVPRINT_MAX_HELD_BYTES": str(10**12),
+    "GOVPRINT_OPEN_JOB_SECONDS": "1h",
+}
 
 
 @contextmanager

@@ -112,6 +112,7 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+CACHES: dict[str, Any]
 if REDIS_URL := env.secret("REDIS_URL"):
     CELERY_BROKER_URL = REDIS_URL
     # A message that cannot be sent at once is left to the sweep.
@@ -124,6 +125,12 @@ if REDIS_URL := env.secret("REDIS_URL"):
         }
     }
 else:
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+            "OPTIONS": {"MAX_ENTRIES": 10_000},
+        }
+    }
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "govprint.work.folder_broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {

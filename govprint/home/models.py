@@ -21,7 +21,6 @@ class Authorization(models.Model):
     device_uuid = models.CharField(max_length=255, blank=True)
     device_name = models.CharField(max_length=127, blank=True)
     device_location = models.CharField(max_length=127, blank=True)
-    polled_at = models.DateTimeField(null=True)
     release = models.OneToOneField(Release, models.CASCADE, null=True, related_name="+")
     redeemed_at = models.DateTimeField(null=True)
     token = models.OneToOneField(AccessToken, models.SET_NULL, null=True, related_name="+")

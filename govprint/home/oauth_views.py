@@ -18,7 +18,7 @@ from oauth2_provider.oauth2_backends import get_oauthlib_core
 
 from govprint.addresses import mtls_url, public_url
 from govprint.asgi_messages import client_fingerprint
-from govprint.home import print_clients, user_codes
+from govprint.home import polling, print_clients, user_codes
 from govprint.home.models import Authorization
 from govprint.home.oauth_server import (
     AUTHENTICATED_CLIENT,
@@ -164,10 +164,19 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
 def token(request: HttpRequest) -> JsonResponse:
     if request.POST.get("grant_type") in PRINT_CLIENT_GRANTS:
         return _issue_token(request)
-    return _for_partners(_issue_token)(request)
+    return _answer_poll(request)
 
 
-def _issue_token(request: HttpRequest, partner: Partner | None = None) -> JsonResponse:
+@_for_partners
+def _answer_poll(request: HttpRequest, partner: Partner) -> JsonResponse:
+    if request.POST.get("grant_type") == DEVICE_GRANT:
+        code = request.POST.get("device_code", "")
+        if error := polling.undecided_error(partner.application.client_id, code):
+            return _answer({"error": error}, 400)
+    return _issue_token(request)
+
+
+def _issue_token(request: HttpRequest) -> JsonResponse:
     _, _, answer, status = get_oauthlib_core().create_token_response(request)
     return _answer(json.loads(answer), status)
 

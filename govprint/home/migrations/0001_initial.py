@@ -63,7 +63,6 @@ class Migration(migrations.Migration):
                 ("device_uuid", models.CharField(blank=True, max_length=255)),
                 ("device_name", models.CharField(blank=True, max_length=127)),
                 ("device_location", models.CharField(blank=True, max_length=127)),
-                ("polled_at", models.DateTimeField(null=True)),
                 ("redeemed_at", models.DateTimeField(null=True)),
                 (
                     "grant",
