@@ -35,7 +35,7 @@ async def _measure(service: Any) -> None:
     create = target.request("Create-Job", groups=_TEMPLATE)
     jobs = [wire.Answer(await control.ask(create)) for _ in range(WAITERS)]
     other = target.request("Get-Job-Attributes", (wire.INTEGER, "job-id", jobs[0]["job-id"]))
-    alone, before = await rate(target, other, 10), web.memory_info().rss
+    alone, before = await rate(target, other, 15), web.memory_info().rss
 
     waiting = []
     for job in jobs:
@@ -54,6 +54,8 @@ async def _measure(service: Any) -> None:
         raise RuntimeError("Some waiters stopped waiting.")
     for waiter in waiting:
         waiter.cancel()
+    await asyncio.sleep(2)
+    alone = (alone + await rate(target, other, 15)) / 2  # Before and after, in case of drift.
     usual, slow = median(delays) * 1000, percentile(delays, 0.99) * 1000
     show(f"An event, with {WAITERS:,} waiting", f"median {usual:.0f} ms, 99% {slow:.0f} ms")
     show("  memory for each waiter", f"{each:.0f} kB")

@@ -25,6 +25,8 @@ from ipp_endpoint.callers import Challenge, NeedsTls
 from ipp_endpoint.calls import Reply
 from ipp_endpoint.dispatch import dispatch
 from ipp_endpoint.inflating import Inflater
+from ipp_endpoint.operations.notifications import still_nothing
+from ipp_endpoint.quiet_waits import Checked, QuietWaits
 from ipp_endpoint.recent_answers import RecentAnswers, may_share
 from ipp_endpoint.registry import Receiver
 from ipp_endpoint.responses import reply_for, response_to
@@ -42,6 +44,7 @@ def has_ipp(scope: asgi.Scope) -> bool:
 class Application:
     def __init__(self) -> None:
         self.waiters = Waiters()
+        self.quiet_waits = QuietWaits()
         self.recent_answers = RecentAnswers()
 
     async def __call__(self, scope: asgi.Scope, receive: asgi.Receive, send: asgi.Send) -> None:
@@ -59,6 +62,7 @@ class _Exchange:
     ) -> None:
         self._scope, self._receive, self._send = scope, receive, send
         self._waiters, self._recent_answers = application.waiters, application.recent_answers
+        self._quiet_waits = application.quiet_waits
         self._envelope = Envelope(
             scope["path"],
             asgi.header(scope, b"authorization"),
@@ -127,15 +131,28 @@ class _Exchange:
         raise self._decoder.truncation()
 
     async def _answer(self, request: Message) -> Reply:
-        handle = partial(in_thread, partial(dispatch, request, self._envelope))
-        outcome = await handle()
-        if isinstance(outcome, Reply) and outcome.awaited:
-            hung_up = asyncio.create_task(asgi.until_hung_up(self._receive))
-            await self._waiters.wait(outcome.awaited, hung_up)
-            if not hung_up.cancel():
-                raise asgi.HungUp
-            outcome = await handle()
+        if request.code == Operation.GET_NOTIFICATIONS:
+            return await self._notifications(request)
+        outcome = await self._dispatch(request)
         return outcome if isinstance(outcome, Reply) else await self._take_document(outcome)
+
+    async def _dispatch(self, request: Message) -> Reply | Receiver:
+        return await in_thread(partial(dispatch, request, self._envelope))
+
+    async def _notifications(self, request: Message) -> Reply:
+        checked = self._quiet_waits.take(request, self._envelope) or Checked(
+            cast(Reply, await self._dispatch(request))
+        )
+        if not checked.reply.awaited:
+            return checked.reply
+        hung_up = asyncio.create_task(asgi.until_hung_up(self._receive))
+        has_news = await self._waiters.wait(checked.reply.awaited, hung_up)
+        if not hung_up.cancel():
+            raise asgi.HungUp
+        if has_news:
+            return cast(Reply, await self._dispatch(request))
+        self._quiet_waits.expect(request, self._envelope, checked)
+        return still_nothing(checked.reply)
 
     async def _take_document(self, receiver: Receiver) -> Reply:
         if asgi.declared_length(self._scope) > settings.MAX_DOCUMENT_BYTES + MAX_ATTRIBUTE_OCTETS:

@@ -45,9 +45,8 @@ def subscriber(call: Call) -> dict[str, object]:
     return {"partner": caller.partner, "person": caller.person, "print_server": caller.print_server}
 
 
-def named_subscription(call: Call, subscription_id: int | None = None) -> Subscription:
-    if subscription_id is None:
-        subscription_id = call.integer("notify-subscription-id")
+def named_subscription(call: Call) -> Subscription:
+    subscription_id = call.integer("notify-subscription-id")
     if subscription := own_subscriptions(call).filter(pk=subscription_id).first():
         return subscription
     raise IppError(Status.NOT_FOUND, f"There is no subscription {subscription_id}.")

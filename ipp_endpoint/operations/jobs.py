@@ -43,7 +43,12 @@ def get_jobs(call: Call) -> Reply:
 
 @handles(Operation.GET_JOB_ATTRIBUTES, SENDERS | FETCHERS)
 def get_job_attributes(call: Call) -> Reply:
-    job = saved_jobs(call).filter(pk=call.job_id).first() or named_job(call)
+    try:
+        job = named_job(call)
+    except IppError:
+        if not (saved := saved_jobs(call).filter(pk=call.job_id).first()):
+            raise
+        job = saved
     return Reply([_described(call, job, _requested(call))])
 
 

@@ -1,15 +1,18 @@
 """The ippget delivery method (RFC 3996)."""
 
+from dataclasses import replace
+
 from django.utils import timezone
 
 from govprint.ipp.codes import Operation, Status
-from govprint.ipp.errors import BadRequest
+from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Group
+from govprint.jobs.models import Notification
 from ipp_endpoint.callers import SUBSCRIBERS
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.describing.selection import up_time
 from ipp_endpoint.describing.subscription import notification_group
-from ipp_endpoint.lookups import named_subscription
+from ipp_endpoint.lookups import own_subscriptions
 from ipp_endpoint.registry import handles
 
 MAX_SUBSCRIPTIONS = 100
@@ -23,17 +26,23 @@ def get_notifications(call: Call) -> Reply:
     if not 1 <= len(ids) <= MAX_SUBSCRIPTIONS:
         raise BadRequest(f"notify-subscription-ids needs from 1 to {MAX_SUBSCRIPTIONS} values.")
     firsts = dict(zip(ids, call.attributes.integers("notify-sequence-numbers"), strict=False))
-    subscriptions = [named_subscription(call, number) for number in dict.fromkeys(ids)]
-    # Read before the events, so that none can come between the two.
-    are_over = all(each.job and each.job.has_ended for each in subscriptions)
+    # A job's end is read with the sequence, so that no event can come between the two.
+    own = own_subscriptions(call).filter(pk__in=ids)
+    found = {pk: rest for pk, *rest in own.values_list("pk", "sequence", "job__completed_at")}
+    are_over = all(job_ended_at for _, job_ended_at in found.values())
     groups: list[Group] = []
     awaited = {}
-    for subscription in subscriptions:
-        first = firsts.get(subscription.pk, 1)
-        due = subscription.notifications.filter(sequence__gte=first).select_related("event__job")
-        groups += (notification_group(each, call.uri) for each in due[: MAX_EVENTS - len(groups)])
-        awaited[subscription.pk] = max(first, subscription.sequence + 1)
-    now = {"printer-up-time": up_time(timezone.now())}
+    for number in dict.fromkeys(ids):
+        if number not in found:
+            raise IppError(Status.NOT_FOUND, f"There is no subscription {number}.")
+        first, (newest, job_ended_at) = firsts.get(number, 1), found[number]
+        if newest >= first:
+            due = Notification.objects.filter(subscription=number, sequence__gte=first)
+            due = due.select_related("subscription", "event__job")[: MAX_EVENTS - len(groups)]
+            groups += (notification_group(each, call.uri) for each in due)
+        if not job_ended_at:
+            awaited[number] = max(first, newest + 1)
+    now = _clock()
     waits = call.attributes.boolean("notify-wait")
     # The PWG's suite wants a waiter told when to come back, so it hears "complete" next time.
     if are_over and not (groups and (waits or len(groups) == MAX_EVENTS)):
@@ -43,3 +52,12 @@ def get_notifications(call: Call) -> Reply:
         operation_attributes={**now, "notify-get-interval": 1 if waits else POLL_SECONDS},
         awaited=awaited if waits and not groups else {},
     )
+
+
+def still_nothing(reply: Reply) -> Reply:
+    """The answer after a wait without an event. It tells nothing, and so needs no second look."""
+    return replace(reply, operation_attributes={**reply.operation_attributes, **_clock()})
+
+
+def _clock() -> dict[str, int]:
+    return {"printer-up-time": up_time(timezone.now())}

@@ -2,6 +2,10 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+from govprint.partners.models import Partner
+from ipp_endpoint import waiting as waits
 from tests.support import wire
 from tests.support.service import hold, release_to
 from tests.support.wire import INTEGER
@@ -42,3 +46,37 @@ def test_a_subscription_ends_with_its_lease_unless_it_is_renewed(guest, skip_ahe
     skip_ahead(days=1)
     assert guest.notifications(lapsing).status == wire.NOT_FOUND
     guest.notifications(renewed).ok()
+
+
+@pytest.fixture
+def quiet(guest, monkeypatch):
+    """A subscription on which its partner has just waited in vain."""
+    subscription = guest.subscribe("job-fetchable")
+    before = guest.notifications(subscription)["printer-up-time"]
+    with monkeypatch.context() as patch:
+        patch.setattr(waits, "WAIT_SECONDS", (1.1, 1.1))
+        answer = guest.notifications(subscription, wait=True).ok()
+    assert (answer.every(wire.EVENT), answer["printer-up-time"] > before) == ([], True)
+    return subscription
+
+
+def test_an_event_between_two_waits_is_heard(guest, owner, quiet):
+    released = release_to(guest, hold(owner))
+    assert guest.notifications(quiet, wait=True)["job-id"] == released.id
+
+
+def test_waiting_again_is_for_that_caller_alone(outsider, quiet):
+    assert outsider.notifications(quiet, wait=True).status == wire.NOT_FOUND
+
+
+def test_a_caller_shut_out_between_two_waits_hears_no_event(guest, owner, quiet):
+    release_to(guest, hold(owner))
+    Partner.objects.update(is_active=False)
+    assert guest.notifications(quiet, wait=True).http_status == 401
+
+
+def test_a_waiter_hears_that_its_subscription_has_ended(guest, quiet):
+    guest.ipp("Cancel-Subscription", (INTEGER, "notify-subscription-id", quiet)).ok()
+    started = time.monotonic()
+    assert guest.notifications(quiet, wait=True).status == wire.NOT_FOUND
+    assert time.monotonic() - started < min(waits.WAIT_SECONDS)
