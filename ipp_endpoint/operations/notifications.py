@@ -28,7 +28,7 @@ def get_notifications(call: Call) -> Reply:
     firsts = dict(zip(ids, call.attributes.integers("notify-sequence-numbers"), strict=False))
     # A job's end is read with the sequence, so that no event can come between the two.
     own = own_subscriptions(call).filter(pk__in=ids)
-    found = {pk: rest for pk, *rest in own.values_list("pk", "sequence", "job__completed_at")}
+    found = {row[0]: row[1:] for row in own.values_list("pk", "sequence", "job__completed_at")}
     are_over = all(job_ended_at for _, job_ended_at in found.values())
     groups: list[Group] = []
     awaited = {}

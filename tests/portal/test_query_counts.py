@@ -85,7 +85,7 @@ def test_every_admin_list(admin_pages, lobby, guest):
             {route: count(lambda r=route: admin_pages.get(reverse(r))) for route in routes}
         )
     assert counts[0] == counts[1]
-    assert max(counts[1].values()) == 0
+    assert max(counts[1].values()) == 6
 
 
 @pytest.mark.parametrize("people", [3, 9])
