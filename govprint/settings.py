@@ -136,7 +136,7 @@ else:
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(DATA_DIR / "broker"),
         "control_folder": str(DATA_DIR / "broker" / "control"),
-        "polling_interval": 0.03,
+        "polling_interval": 0.04,
     }
 # With a limit, a worker that is full sleeps for seconds before it looks again.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 0

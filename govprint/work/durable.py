@@ -126,6 +126,8 @@ def sweep() -> None:
     if running := list(_running):
         expiring = Work.objects.filter(pk__in=running, leased_until__lt=now + LEASE * 2 / 3)
         expiring.update(leased_until=now + LEASE)
+    if not Work.objects.filter(due_at__lte=now).exists():
+        return  # As it nearly always is, at a fraction of the cost.
     unsent = Q(sent_at=None) | Q(sent_at__lt=now - RESEND_AFTER) | Q(sent_at__lt=F("due_at"))
     due = list(Work.objects.filter(is_ready(), unsent, task__in=TASKS).order_by("due_at")[:200])
     Work.objects.filter(pk__in=[work.pk for work in due]).update(sent_at=now)

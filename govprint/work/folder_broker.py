@@ -5,6 +5,7 @@ the system's shared temporary folder.
 """
 
 import json
+import os
 import time
 import uuid
 from pathlib import Path
@@ -23,7 +24,10 @@ class Channel(filesystem.Channel):
         partial.rename(f"{partial}.{queue}.msg")
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
-        for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
+        # An idle worker asks 25 times a second, and Path.glob costs several times as much.
+        names = os.listdir(self.data_folder_in)  # noqa: PTH208
+        for name in sorted(name for name in names if name.endswith(f".{queue}.msg")):
+            path = Path(self.data_folder_in, name)
             try:
                 text = path.read_text()
                 path.unlink()

@@ -168,7 +168,7 @@ def test_a_person_uploads_scans_and_refuses_then_prints_at_home(demo, open_scree
     phone.goto(f"{demo.beta.url}/release/?code={panel.locator('#user-code').inner_text()}")
     sign_in(phone, demo.beta.people["capped"])
     phone.get_by_role("button", name="Refuse").click()
-    expect(phone.get_by_text("Nothing was sent to Alpha Department")).to_be_visible()
+    expect(phone.get_by_text("You refused. Nothing was sent")).to_be_visible()
     expect(panel.get_by_role("heading", name="Refused")).to_be_visible(timeout=20_000)
     look_at(panel, "panel-refused")
 
@@ -177,7 +177,7 @@ def test_a_person_uploads_scans_and_refuses_then_prints_at_home(demo, open_scree
     look_at(phone, "phone-lesser-printer")
     phone.get_by_role("button", name="Confirm and print").click()
     expect(phone.get_by_text("Collect your paper from Basic")).to_be_visible(timeout=20_000)
-    expect(laptop.get_by_text("You have 8 sides left")).to_be_visible(timeout=20_000)
+    expect(laptop.get_by_text("You have 8 of 10 sides left")).to_be_visible(timeout=20_000)
 
 
 def test_a_killed_worker_is_replaced_and_nothing_is_lost(demo):

@@ -131,7 +131,7 @@ def test_staff_save_a_document_and_a_colleague_prints_it_at_the_panel(demo, sign
         "buffer": make_pdf(text="Board"),
     }
     phone.get_by_label("Document", exact=True).set_input_files(file)
-    phone.get_by_label("Password").fill(SECRET)
+    phone.get_by_label("Password (optional)").fill(SECRET)
     look_at(phone, "phone-save")
     press(phone, "Save")
     expect(phone.get_by_role("link", name="Board pack.pdf")).to_be_visible(**SLOWLY)

@@ -108,37 +108,44 @@ def _render(page: pypdfium2.PdfPage, size: Dimensions, header: PageHeader) -> by
     return pixels
 
 
-def _compressed(pixels: bytes, header: PageHeader) -> bytes:
+def _compressed(pixels: bytes, header: PageHeader) -> bytearray:
     """PWG 5102.4, section 4.4: each line follows a count of its repeats."""
     length = header.bytes_per_line
-    lines = (pixels[at : at + length] for at in range(0, len(pixels), length))
-    output = bytearray()
-    for line, same in groupby(lines):
-        runs = _runs(line, header.unit_bytes)
+    lines, counts = [], []
+    for line, same in groupby(pixels[at : at + length] for at in range(0, len(pixels), length)):
         for repeats in _at_most(sum(1 for _ in same), _MOST_REPEATS):
-            output.append(repeats - 1)
-            output += runs
-    return bytes(output)
+            lines.append(line)
+            counts.append(repeats - 1)
+    output = bytearray()
+    for count, runs in zip(counts, _runs(lines, header.unit_bytes), strict=True):
+        output.append(count)
+        output += runs
+    return output
 
 
 def _at_most(total: int, most: int) -> Iterator[int]:
     return (min(most, total - done) for done in range(0, total, most))
 
 
-def _runs(line: bytes, unit: int) -> bytearray:
+def _runs(lines: list[bytes], unit: int) -> Iterator[bytearray]:
     """TGA has the same runs under other codes, so Pillow finds them, far faster than Python."""
     mode, stored_as = ("RGB", "BGR") if unit == 3 else ("L", "L")
-    remaining = len(line) // unit
+    width = len(lines[0]) // unit
+    picture = Image.frombytes(mode, (width, len(lines)), b"".join(lines), "raw", stored_as)
     file = io.BytesIO()
-    Image.frombytes(mode, (remaining, 1), line, "raw", stored_as).save(file, _TGA, rle=True)
+    picture.save(file, _TGA, rle=True, orientation=1)
     runs = bytearray(file.getbuffer()[_TGA_HEADER_BYTES:])
+    # For each of TGA's codes: PWG's, the bytes that the run takes, and the pixels that it makes.
+    codes = [(-extra % 256, 1 + unit * (extra + 1), extra + 1) for extra in range(128)]
+    codes += [(extra, 1 + unit, extra + 1) for extra in range(128)]
     at = 0
-    while remaining:
-        is_repeat, extra = divmod(runs[at], 128)
-        runs[at] = extra if is_repeat else -extra % 256
-        at += 1 + (unit if is_repeat else unit * (extra + 1))
-        remaining -= extra + 1
-    return runs[:at]
+    for _ in lines:
+        start, remaining = at, width
+        while remaining > 0:
+            runs[at], size, pixels = codes[runs[at]]
+            at += size
+            remaining -= pixels
+        yield runs[start:at]
 
 
 def _repeat(file: Scratch, start: int, end: int) -> None:
