@@ -1,5 +1,6 @@
 """The `govprint` command."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -22,6 +23,8 @@ Usage: {command} COMMAND
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "govprint.settings"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Names must not crash an ASCII terminal.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
     if arguments in ([], ["-h"], ["--help"]):
         print(USAGE.format(command=command_name()), end="")

@@ -107,7 +107,8 @@ class _Plan:
             person.password = UNUSABLE_PASSWORD_PREFIX
             self._new[Person].append(person)
             state = "" if person.is_active else ", inactive"
-            self._note("People added", f"new, “{person.name}”{state}")
+            name = f", “{person.name}”" if person.name else ""
+            self._note("People added", f"new{name}{state}")
         else:
             self._plan_details(person, said)
         if said.groups is not None:

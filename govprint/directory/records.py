@@ -1,8 +1,10 @@
 """Reads the rows of an import as people, and as groups' quotas."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from govprint.accounting.models import Period
@@ -171,6 +173,10 @@ def _one_of(text: str, meanings: dict[str, Any], advice: str) -> Any:
 
 
 def _whole_number(text: str, thousands: str) -> int:
+    text = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"[0-9]([.,][0-9]{1,15})?[Ee]\+?0?[0-9]", text):  # As Excel may write it.
+        value = Decimal(text.replace(",", "."))
+        text = str(int(value)) if value == int(value) else text
     match = re.fullmatch(
         rf"\+?([0-9]{{1,10}}|[0-9]{{1,3}}(?:{thousands}[0-9]{{3}})+)(?:[.,]00?)?", text
     )

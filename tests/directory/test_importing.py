@@ -99,6 +99,7 @@ def test_a_file_as_people_save_it_gives_the_same_result(db, data):
     ("row", "cause"),
     [
         ("b@alpha.example,B,,yes,1.500,", "“1.500” is not clearly a whole number"),
+        ("b@alpha.example,B,,yes,1.55E+01,", "“1.55E+01” is not clearly"),
         ("b@alpha.example,B,,yes,-5,", "“-5” is not clearly"),
         ("b@alpha.example,B,,maybe,,", "“maybe” should be yes or no"),
         ("b at alpha,B,,,,", "is not a UPN"),
@@ -129,6 +130,12 @@ def test_an_ambiguous_row_is_named_and_nothing_is_imported(db, row, cause):
 def test_an_unreadable_file_is_refused_with_its_cause(db, data, cause):
     with pytest.raises(Unreadable, match=cause):
         import_people(data)
+
+
+@pytest.mark.parametrize("quota", ["1.5000E+04", "1.5e4", "\uff11\uff15000", "15 000"])
+def test_a_number_may_be_spelt_as_a_spreadsheet_does(db, quota):
+    import_people(f"upn,quota\nclerk@alpha.example,{quota}\n".encode(), apply=True)
+    assert Quota.objects.get().impressions == 15_000
 
 
 def test_a_file_decides_only_the_columns_that_it_has_and_never_roles(owner):

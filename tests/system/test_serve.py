@@ -72,3 +72,11 @@ def test_a_port_in_use_is_named(tmp_path, environment):
     with socket.create_server(("127.0.0.1", port + 1)):
         result = govprint(environment, "demo", "--dir", tmp_path / "demo", "--port", str(port))
     assert f"localhost:{port + 1}: another program has that port" in result.stderr
+
+
+def test_an_ascii_terminal_does_not_crash_a_command(environment, tmp_path):
+    (file := tmp_path / "people.csv").write_text("upn,name\nclerk@alpha.example,Café\n", "utf-8")
+    result = govprint(
+        environment | {"PYTHONIOENCODING": "ascii"}, "import_people", file, "--preview"
+    )
+    assert (result.returncode, "Caf\\xe9" in result.stdout) == (0, True), result.stderr

@@ -2,6 +2,7 @@ import pytest
 from django.conf import settings
 from django.db import transaction
 
+from govprint.redis_client import shared_redis
 from govprint.work import durable
 from govprint.work.durable import TryLater
 from govprint.work.models import Work
@@ -11,6 +12,7 @@ from govprint.work.models import Work
 def task(database, request):
     """A task that records its calls, and does whatever is put in its `steps`."""
     calls, steps = [], []
+    lose_messages()
 
     def function(subject_id):
         calls.append(subject_id)
@@ -23,7 +25,16 @@ def task(database, request):
 
 
 def messages():
+    if redis := shared_redis():
+        return redis.lrange(settings.CELERY_TASK_DEFAULT_QUEUE, 0, -1)
     return list((settings.DATA_DIR / "broker").glob("*.msg"))
+
+
+def lose_messages():
+    if redis := shared_redis():
+        redis.delete(settings.CELERY_TASK_DEFAULT_QUEUE)
+    for path in messages():
+        path.unlink()
 
 
 def test_a_message_is_sent_only_after_commit_and_a_duplicate_does_nothing(task):
@@ -38,7 +49,7 @@ def test_a_message_is_sent_only_after_commit_and_a_duplicate_does_nothing(task):
 
 def test_the_sweep_makes_up_for_a_lost_message(task, skip_ahead):
     task.schedule(5)
-    messages()[0].unlink()
+    lose_messages()
     durable.sweep()
     assert messages() == []
     skip_ahead(seconds=6)
