@@ -5,11 +5,14 @@ import hashlib
 import json
 import os
 import signal
+import sqlite3
+from contextlib import closing
 
-from tests.support.demo import running_demo
+from tests.support.demo import GOVPRINT, running_demo
 from tests.support.pdfs import make_pdf
 from tests.support.saving import SECRET, SPELLINGS, accesses, job_password, password
 from tests.support.tools import CHECKOUT
+from tests.support.waiting import eventually
 from tests.support.wire import KEYWORD, TEXT
 
 PIN, NEW, WRONG = "83920174650", "a second secret", "a wrong guess"
@@ -33,7 +36,7 @@ def forms_of(text):
 
 def test_secrets_are_in_no_file_log_message_or_answer(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(CHECKOUT), "GOVPRINT_LOG_LEVEL": "DEBUG"}
-    with running_demo(tmp_path / "demo", env=environment) as demo:
+    with running_demo(tmp_path / "demo", command=GOVPRINT, env=environment) as demo:
         alpha, seen = demo.alpha, []
         staff, colleague = alpha.queue("staff"), alpha.queue("colleague", "/ipp/printers/lobby")
 
@@ -42,7 +45,10 @@ def test_secrets_are_in_no_file_log_message_or_answer(tmp_path):
 
         # With the worker stopped, the broker's messages stay to be searched.
         worker = alpha.process("worker")
-        worker.send_signal(signal.SIGSTOP)
+        with closing(sqlite3.connect(alpha.data_dir / "govprint.sqlite3", timeout=30)) as database:
+            database.execute("BEGIN IMMEDIATE")  # It must not be stopped with the lock in hand.
+            worker.send_signal(signal.SIGSTOP)
+            eventually(lambda: worker.status() == "stopped")
         spellings = [*SPELLINGS.values(), [accesses((TEXT, "access-pin", PIN))], job_password(PIN)]
         answers = [staff("Print-Job", *each, data=make_pdf()).ok() for each in spellings]
         assert list((alpha.data_dir / "broker").glob("*.msg"))
