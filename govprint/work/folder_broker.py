@@ -6,8 +6,10 @@ the system's shared temporary folder.
 
 import json
 import os
+import threading
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 from queue import Empty
 from typing import Any
@@ -15,6 +17,8 @@ from typing import Any
 from kombu.transport import filesystem
 
 _TURN_SECONDS = 0.25
+_sent_here = threading.Event()
+"""Spares a task that another has just scheduled the wait for the next poll."""
 
 
 class Channel(filesystem.Channel):
@@ -22,6 +26,7 @@ class Channel(filesystem.Channel):
         partial = Path(self.data_folder_in) / f"{time.time_ns()}-{uuid.uuid4().hex}"
         partial.write_text(json.dumps(payload))
         partial.rename(f"{partial}.{queue}.msg")
+        _sent_here.set()
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         # An idle worker asks 25 times a second, and Path.glob costs several times as much.
@@ -42,4 +47,11 @@ class Transport(filesystem.Transport):
 
     def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
         # Celery notices that it should stop only between calls, and asks for 2 seconds each.
-        super().drain_events(connection, min(timeout or _TURN_SECONDS, _TURN_SECONDS))
+        deadline = time.monotonic() + min(timeout or _TURN_SECONDS, _TURN_SECONDS)
+        while time.monotonic() < deadline:
+            _sent_here.clear()
+            with suppress(TimeoutError):
+                super().drain_events(connection, 0)
+                return
+            _sent_here.wait(self.polling_interval)
+        raise TimeoutError
