@@ -1,6 +1,8 @@
 """The worker process: Celery, and the sweep that makes up for lost messages."""
 
 import logging
+import os
+import sys
 import threading
 import time
 import warnings
@@ -29,6 +31,8 @@ def _keep_our_logging(**arguments: object) -> None:
 def run_worker() -> None:
     # Its warning about root is for pickled messages, and we accept only JSON.
     warnings.filterwarnings("ignore", category=SecurityWarning)
+    # Even when quiet, Celery writes its own advice on stopping straight to standard output.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     with borrowed_connection():
         start_recurring_tasks()
     threading.Thread(target=_sweep_for_ever, name="sweep", daemon=True).start()

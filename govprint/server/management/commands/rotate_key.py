@@ -27,7 +27,7 @@ class Command(BaseCommand):
             write_file(file, [f"{key}\n".encode() for key in (new_secret(), *keys)])
         count, newest = reseal(), key_ids(key_text())[0]
         trail.record(Action.ADMIN_CHANGE, "command line", f"Sealed secrets under key {newest}.")
-        self.stdout.write(f"{count:,} secrets moved. All are now under key {newest}.")
+        self.stdout.write(f"Secrets moved: {count:,}. All are now under key {newest}.")
         if not is_ours:
             self.stdout.write(
                 "To change it, put a new key first in the setting, and run this again."
