@@ -1,3 +1,4 @@
+import gc
 import logging
 import shutil
 import threading
@@ -146,3 +147,7 @@ def direct(site, owner, lobby):
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run the fault harness at length")
     parser.addoption("--fault-seed", type=int, default=1)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every collection would look through all that has been imported.

@@ -5,17 +5,17 @@ import os
 import sys
 from importlib import import_module
 
-import django
 from django.core.management import call_command
 
 from govprint import environment
 from govprint.server import data_folder
+from govprint.server.manage import load_django
 
 
 def main() -> None:
     os.umask(0o077)
     data_folder.prepare(environment.data_dir())
-    django.setup()
+    load_django()
     call_command("migrate", verbosity=0)
     populate = import_module("govprint.demo.population").populate  # Its models need the set-up.
     json.dump(populate(json.load(sys.stdin)), sys.stdout)

@@ -1,5 +1,6 @@
 """Runs a management command, making the data folder first if the command needs one."""
 
+import gc
 import os
 
 import django
@@ -17,11 +18,19 @@ def main(arguments: list[str]) -> None:
     needs_data = arguments[0] not in _WITHOUT_DATA and not {"-h", "--help"} & set(arguments)
     if needs_data:
         is_new = data_folder.prepare(environment.data_dir())
+        load_django()
         if (
             is_new
             and arguments[0] not in _NEED_NO_TABLES
             and not environment.secret("DATABASE_URL")
         ):
-            django.setup()
             call_command("migrate", verbosity=0)
     execute_from_command_line([command_name(), *arguments])
+
+
+def load_django() -> None:
+    """What it loads lasts for ever, so the garbage collector need never look through it."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
