@@ -1,7 +1,6 @@
 """Reads the rows of an import as people, and as groups' quotas."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -173,7 +172,8 @@ def _one_of(text: str, meanings: dict[str, Any], advice: str) -> Any:
 
 
 def _whole_number(text: str, thousands: str) -> int:
-    text = unicodedata.normalize("NFKC", text)
+    # Digits of any script. NFKC would also make a digit of a footnote's mark.
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
     if re.fullmatch(r"[0-9]([.,][0-9]{1,15})?[Ee]\+?0?[0-9]", text):  # As Excel may write it.
         value = Decimal(text.replace(",", "."))
         text = str(int(value)) if value == int(value) else text

@@ -100,6 +100,7 @@ def test_a_file_as_people_save_it_gives_the_same_result(db, data):
     [
         ("b@alpha.example,B,,yes,1.500,", "“1.500” is not clearly a whole number"),
         ("b@alpha.example,B,,yes,1.55E+01,", "“1.55E+01” is not clearly"),
+        ("b@alpha.example,B,,yes,200¹,", "“200¹” is not clearly"),
         ("b@alpha.example,B,,yes,-5,", "“-5” is not clearly"),
         ("b@alpha.example,B,,maybe,,", "“maybe” should be yes or no"),
         ("b at alpha,B,,,,", "is not a UPN"),
