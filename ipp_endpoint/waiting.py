@@ -20,6 +20,7 @@ from django.utils import timezone
 
 from govprint.jobs import subscriptions, wake_ups
 from govprint.jobs.models import Subscription
+from govprint.work.upkeep import slices
 from ipp_endpoint.threads import in_thread
 
 logger = logging.getLogger("govprint.ipp")
@@ -28,7 +29,6 @@ WAIT_SECONDS = (20, 28)  # CUPS's clients give up after 30.
 POLL_SECONDS = 0.15
 POLL_SECONDS_WITH_REDIS = 1.0
 CENSUS_SECONDS = 5
-_KEYS_IN_A_QUERY = 900
 # A notification is stamped before it commits, and perhaps by another machine's clock.
 LOOK_BACK = timedelta(seconds=5)
 
@@ -118,6 +118,6 @@ def _census(keys: list[int]) -> dict[int, int]:
     """A subscription that has ended, or whose job has, wakes all who wait on it."""
     reached = dict.fromkeys(keys, sys.maxsize)
     going = subscriptions.live().filter(job__completed_at=None).values_list("pk", "sequence")
-    for at in range(0, len(keys), _KEYS_IN_A_QUERY):
-        reached.update(going.filter(pk__in=keys[at : at + _KEYS_IN_A_QUERY]))
+    for some in slices(keys):
+        reached.update(going.filter(pk__in=some))
     return reached

@@ -1,9 +1,8 @@
 """Brings people, groups and quotas into line with a file: all of it, or none."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.contrib.auth.models import Group
@@ -17,10 +16,9 @@ from govprint.directory.leaving import end_access
 from govprint.directory.records import Record, read_records
 from govprint.directory.roles import roles
 from govprint.people.models import Person
+from govprint.work.upkeep import ROWS_IN_A_QUERY, slices
 
-T = TypeVar("T")
 Membership = Person.groups.through
-_BATCH = 900
 
 
 @dataclass
@@ -82,18 +80,18 @@ class _Plan:
 
     def carry_out(self) -> None:
         for model, ids in self._gone.items():
-            for batch in _batches(ids):
+            for batch in slices(ids):
                 model.objects.filter(pk__in=batch).delete()
         for model, rows in self._new.items():
-            model.objects.bulk_create(rows, batch_size=_BATCH)
+            model.objects.bulk_create(rows, batch_size=ROWS_IN_A_QUERY)
         Person.objects.bulk_create(
             self._changed,
-            batch_size=_BATCH,
+            batch_size=ROWS_IN_A_QUERY,
             update_conflicts=True,
             unique_fields=["id"],
             update_fields=["name", "is_active"],
         )
-        for batch in _batches(self._leaving):
+        for batch in slices(self._leaving):
             end_access(batch)
 
     def _note(self, kind: str, detail: str) -> None:
@@ -175,7 +173,3 @@ class _Plan:
             self._note("Quotas set", f"{' and '.join(set_limits)} a {period}")
         elif current:
             self._note("Quotas removed", "no quota")
-
-
-def _batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
-    return (items[at : at + _BATCH] for at in range(0, len(items), _BATCH))

@@ -73,7 +73,7 @@ class Validator(OAuth2Validator):
         authorization = unredeemed.select_related("grant").first()
         if authorization is None:
             return None
-        if error := poll_error(authorization.grant, authorization.release_id):
+        if error := poll_error(authorization):
             return error
         request.user = authorization.grant.user
         request.scope = authorization.grant.scope

@@ -1,14 +1,13 @@
 """The partner's side of the device grant: asking, again and again, for its token."""
 
-from contextlib import suppress
 from datetime import datetime, timedelta
 
 from django.core.cache import cache
 from django.utils import timezone
 from oauth2_provider.models import DeviceGrant
 from oauthlib.oauth2.rfc8628 import errors
-from redis import RedisError
 
+from govprint.home.models import Authorization
 from govprint.jobs.models import Job, Stage
 from govprint.sealing import digest
 
@@ -30,23 +29,23 @@ def undecided_error(client_id: str, device_code: str) -> str | None:
     return None
 
 
-def poll_error(grant: DeviceGrant, release_id: int | None) -> str | None:
+def poll_error(authorization: Authorization) -> str | None:
     """RFC 8628 section 3.5's reason for giving no token yet, or None if one is due."""
+    grant = authorization.grant
     if grant.status == DeviceGrant.DENIED:
         return errors.AccessDenied.error
     if grant.expires <= timezone.now():
         return errors.ExpiredTokenError.error
     # The token waits for its jobs, so that the first Get-Jobs lists them all.
-    preparing = Job.objects.filter(releases=release_id, stage=Stage.PREPARING)
+    preparing = Job.objects.filter(releases=authorization.release_id, stage=Stage.PREPARING)
     if grant.status != DeviceGrant.AUTHORIZED or preparing.exists():
         return errors.AuthorizationPendingError.error
     return None
 
 
 def _is_hasty(key: str, now: datetime) -> bool:
-    with suppress(RedisError):  # Forgetting a poll only spares the partner a slow_down.
-        last: datetime | None = cache.get(f"poll-{key}")
-        if last and now - last < _TOO_SOON:
-            return True
-        cache.set(f"poll-{key}", now, INTERVAL_SECONDS)
+    last: datetime | None = cache.get(f"poll-{key}")
+    if last and now - last < _TOO_SOON:
+        return True
+    cache.set(f"poll-{key}", now, INTERVAL_SECONDS)
     return False

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from govprint.work.durable import Task, durable
 
+ROWS_IN_A_QUERY = 900
 _NO_SUBJECT = 0
 _recurring: list[Task] = []
 
@@ -28,6 +29,11 @@ def recurring(name: str, every: timedelta) -> Callable[[Callable[[], None]], Cal
 def start_recurring_tasks() -> None:
     for task in _recurring:
         task.schedule(_NO_SUBJECT)
+
+
+def slices(ids: list[int]) -> Iterator[list[int]]:
+    """Each is short enough to name in one query."""
+    return (ids[at : at + ROWS_IN_A_QUERY] for at in range(0, len(ids), ROWS_IN_A_QUERY))
 
 
 def batches(rows: QuerySet[Any]) -> Iterator[QuerySet[Any]]:

@@ -1,6 +1,5 @@
 """The admin pages that add charges up: the dashboard and the monthly statements."""
 
-from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -9,7 +8,6 @@ from django.core.cache import cache
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import path
 from django.utils import timezone
-from redis import RedisError
 
 from govprint.accounting import reports, statements
 from govprint.admin_support import admin_page, require
@@ -46,14 +44,11 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
 
 def _figures(days: int) -> reports.Figures:
     """A small service's are quick to add up, and so are always fresh."""
-    figures: reports.Figures | None = None
-    with suppress(RedisError):
-        figures = cache.get(f"dashboard-{days}")
+    figures: reports.Figures | None = cache.get(f"dashboard-{days}")
     if figures is None:
         figures = reports.figures(days)
         if figures.totals["all_impressions"] > BUSY_IMPRESSIONS:
-            with suppress(RedisError):
-                cache.set(f"dashboard-{days}", figures, CACHE_SECONDS)
+            cache.set(f"dashboard-{days}", figures, CACHE_SECONDS)
     return figures
 
 

@@ -141,7 +141,7 @@ def _runs(lines: list[bytes], unit: int) -> Iterator[bytearray]:
     at = 0
     for _ in lines:
         start, remaining = at, width
-        while remaining > 0:
+        while remaining:
             runs[at], size, pixels = codes[runs[at]]
             at += size
             remaining -= pixels
