@@ -1,6 +1,8 @@
 """What a page or an operation asks of the database does not grow with what it lists."""
 
-from contextlib import contextmanager
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -12,34 +14,38 @@ from django.urls import reverse
 from govprint.accounting.models import Quota
 from govprint.audit import paging
 from govprint.people.models import Person
+from govprint.request_context import request_id
 from tests.support import wire
 from tests.support.service import api_for, hold, make_person, pages_for, printed, release_to
 
 BOOKKEEPING = ("BEGIN", "SAVEPOINT", "RELEASE", "PRAGMA", "SET ")
 
 
-@contextmanager
-def statements():
-    """Those of every thread, since the web server has its own."""
-    seen, execute = [], CursorWrapper._execute
+def statements(request):
+    """Those of this thread, and those that the web server makes for a request, not for upkeep."""
+    seen, execute, ours = [], CursorWrapper._execute, threading.current_thread()
 
     def noted(self, sql, *rest):
-        if not sql.startswith(BOOKKEEPING):
+        is_asked_for = threading.current_thread() is ours or request_id.get()
+        if is_asked_for and not sql.startswith(BOOKKEEPING):
             seen.append(sql)
         return execute(self, sql, *rest)
 
     with mock.patch.object(CursorWrapper, "_execute", noted):
-        yield seen
+        request()
+    return seen
 
 
 def count(request):
     request()  # The first use of a key or a session is written down.
-    counts = []
-    for _ in range(3):  # The web server's upkeep may add its own to one run.
-        with statements() as seen:
-            request()
-        counts.append(len(seen))
-    return min(counts)
+    return len(statements(request))
+
+
+def test_the_web_servers_upkeep_is_not_counted(database, web_server):
+    upkeep = web_server.refresh_certificates
+    with ThreadPoolExecutor(1) as elsewhere:
+        assert statements(lambda: elsewhere.submit(upkeep).result()) == []
+    assert len(statements(upkeep)) == 2
 
 
 def test_a_persons_lists(owner, lobby, pull):
@@ -60,15 +66,15 @@ def test_a_persons_lists(owner, lobby, pull):
 def test_a_release_with_its_quota_check(owner, lobby):
     Quota.objects.create(person=owner, impressions=100)
     api = api_for(owner)
-    counts = []
+    api.get("/api/v1/account/")
+
+    def release(job):
+        body = {"jobs": [job.pk], "printer": lobby.slug}
+        assert api.post("/api/v1/releases/", body, format="json").status_code == 201
+
     for _ in range(3):
         printed(owner, lobby)
-        body = {"jobs": [hold(owner).pk], "printer": lobby.slug}
-        api.get("/api/v1/account/")
-        with statements() as seen:
-            assert api.post("/api/v1/releases/", body, format="json").status_code == 201
-        counts.append(sum("partnercertificate" not in sql for sql in seen))
-    assert counts == [38] * 3
+        assert len(statements(partial(release, hold(owner)))) == 38
 
 
 def test_every_admin_list(admin_pages, lobby, guest):
