@@ -7,7 +7,7 @@ from govprint.documents.errors import Unprintable
 from govprint.ipp.codes import GroupTag, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group, Message, operation_group
-from govprint.ipp.text import clean_text
+from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.outages import explain_outage
 from govprint.refusals import Refusal
 from ipp_endpoint.calls import Reply, Unsupported
@@ -41,7 +41,12 @@ def response_to(request: Message | None, reply: Reply) -> Message:
     message = reply.message
     if reply.unsupported and not message:
         message = f"These were ignored or changed: {', '.join(reply.unsupported)}."
-    said = {"status-message": clean_text(message) or None, **reply.operation_attributes}
+    short, whole = clean_text(message), clean_text(message, MAX_TEXT_OCTETS)
+    said = {
+        "status-message": short or None,
+        "detailed-status-message": whole if whole != short else None,
+        **reply.operation_attributes,
+    }
     groups = [operation_group(said)]
     if reply.unsupported:
         groups.append(Group(GroupTag.UNSUPPORTED, reply.unsupported))

@@ -11,7 +11,6 @@ from govprint.accounting.callbacks import announce_charge, announce_visitor_char
 from govprint.accounting.models import Adjustment, Charge, VisitorCharge
 from govprint.accounting.quota import MEASURES, amounts_of
 from govprint.documents.counting import Usage, share_of
-from govprint.ipp.codes import MAX_INTEGER
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
 from govprint.refusals import Refusal
@@ -73,10 +72,7 @@ def _line(job: Job) -> dict[str, Any]:
 
 def _printed(child: Job) -> tuple[Usage, bool]:
     expected = child.usage_with(child.used_ticket)
-    reported = child.impressions_completed
-    if not reported:
-        by_document = (document.impressions_completed or 0 for document in child.documents.all())
-        reported = min(sum(by_document), MAX_INTEGER)
+    reported = child.reported_impressions()
     # Printers that do not count say that they completed 0.
     if child.stage == Stage.UNKNOWN or (child.stage == Stage.COMPLETED and not reported):
         return expected, True

@@ -43,18 +43,21 @@ def _of_job(job: Job, name: str) -> Event:
         name=name,
         state=job.state,
         state_reasons=job.state_reasons,
-        impressions_completed=job.impressions_completed,
+        job_impressions_completed=job.impressions_completed or 0,
     )
 
 
 def _of_document(document: Document, name: str) -> Event:
+    # A Guest Service may subscribe to no other event that tells it the job's count.
+    so_far = document.job.reported_impressions() if name == "document-completed" else None
     return Event(
         queue_id=document.job.queue_id,
         job=document.job,
         document_number=document.number,
         name=name,
         state=document.state,
-        impressions_completed=document.impressions_completed,
+        job_impressions_completed=so_far,
+        document_impressions_completed=document.impressions_completed or 0,
     )
 
 

@@ -73,13 +73,13 @@ def _of_job(event: Event) -> Plain:
         "job-id": event.job_id,
         "notify-job-id": event.job_id,
         "output-device-uuid-assigned": (event.job and event.job.device_uuid) or None,
+        "job-impressions-completed": event.job_impressions_completed,
     }
     if event.document_number is None:
         return {
             **job,
             "job-state": JobState.from_keyword(event.state),
             "job-state-reasons": event.state_reasons,
-            "job-impressions-completed": event.impressions_completed or 0,
         }
     fetchable = event.name == "document-fetchable"
     return {
@@ -87,5 +87,5 @@ def _of_job(event: Event) -> Plain:
         "document-number": event.document_number,
         "document-state": JobState.from_keyword(event.state),
         "document-state-reasons": event.name if fetchable else document_reason(event.state),
-        "impressions-completed": event.impressions_completed or 0,
+        "impressions-completed": event.document_impressions_completed,
     }

@@ -2,7 +2,7 @@
 
 from govprint.documents.fitting import Capabilities
 from govprint.documents.ticket import Ticket
-from govprint.ipp.codes import GroupTag, JobState, Operation, Status
+from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes
 from govprint.ipp.text import clean_text
@@ -79,7 +79,7 @@ def _count(said: Attributes, name: str) -> int | None:
 def _color_count(by_kind: Attributes) -> int | None:
     if not by_kind:
         return None
-    return min(sum(_count(by_kind, kind) or 0 for kind in by_kind if "color" in kind), 2**31 - 1)
+    return min(sum(_count(by_kind, kind) or 0 for kind in by_kind if "color" in kind), MAX_INTEGER)
 
 
 def _text(said: Attributes, *names: str) -> str:

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from govprint.partners.models import Partner
+from ipp_endpoint import quiet_waits
 from ipp_endpoint import waiting as waits
 from tests.support import wire
 from tests.support.service import hold, release_to
@@ -80,3 +81,11 @@ def test_a_waiter_hears_that_its_subscription_has_ended(guest, quiet):
     started = time.monotonic()
     assert guest.notifications(quiet, wait=True).status == wire.NOT_FOUND
     assert time.monotonic() - started < min(waits.WAIT_SECONDS)
+
+
+def test_a_waiter_that_never_hears_anything_is_still_checked_in_the_end(guest, quiet, monkeypatch):
+    monkeypatch.setattr(waits, "WAIT_SECONDS", (0.1, 0.1))
+    monkeypatch.setattr(quiet_waits, "RECHECK_SECONDS", 0)
+    Partner.objects.update(is_active=False)
+    guest.notifications(quiet, wait=True)  # This one may still pass on the last check.
+    assert guest.notifications(quiet, wait=True).http_status == 401

@@ -108,7 +108,9 @@ def test_a_guest_that_does_not_know_the_outcome_says_so(guest, job, taken):
 def test_a_refusal_to_take_the_job_offers_it_again_at_once(guest, job, operation):
     released = release_to(guest, job)
     why = [(ENUM, "fetch-status-code", 0x040A), (INTEGER, "document-number", 1)]
+    why.append((TEXT, "fetch-status-message", "The toner is empty."))
     guest.ipp(operation, *why, job=released.id, token=released.token).ok()
+    assert "The toner is empty." in job.children.get().state_message
     assert (fresh(job).state, Reservation.objects.count()) == ("pending-held", 0)
     again = guest.ipp("Fetch-Job", job=released.id, token=released.token)
     assert again.status == wire.NOT_FETCHABLE

@@ -46,6 +46,7 @@ def test_the_first_start_is_safe_and_says_how_to_make_an_administrator(environme
         assert made.returncode == 0, made.stderr
     assert process.returncode == 0
     assert "Traceback" not in log.read_text()
+    assert "shutdown (MainProcess)" not in log.read_text()  # Celery's advice on stopping.
 
     (data / "keys" / "service.key").unlink()
     assert "The service key is missing" in govprint(environment, "serve").stderr

@@ -228,7 +228,8 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=40)),
                 ("state", models.CharField(max_length=20)),
                 ("state_reasons", models.JSONField(default=list)),
-                ("impressions_completed", models.PositiveIntegerField(null=True)),
+                ("job_impressions_completed", models.PositiveIntegerField(null=True)),
+                ("document_impressions_completed", models.PositiveIntegerField(null=True)),
                 ("is_accepting", models.BooleanField(null=True)),
                 ("happened_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (

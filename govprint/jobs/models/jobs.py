@@ -9,7 +9,7 @@ from django.utils import timezone
 from govprint.documents.counting import Contents, Usage, count
 from govprint.documents.formats import PDF
 from govprint.documents.ticket import Ticket
-from govprint.ipp.codes import JobState
+from govprint.ipp.codes import MAX_INTEGER, JobState
 from govprint.jobs.models.files import StoredFile
 from govprint.partners.models import Home, Partner, PrintServer
 from govprint.people.models import Key, Person
@@ -194,6 +194,11 @@ class Job(models.Model):
     @property
     def printable_documents(self) -> list["Document"]:
         return [document for document in self.documents.all() if not document.is_withdrawn]
+
+    def reported_impressions(self) -> int:
+        """A proxy may count the job, or only its documents."""
+        by_document = self.documents.values_list("impressions_completed", flat=True)
+        return self.impressions_completed or min(sum(filter(None, by_document)), MAX_INTEGER)
 
     def usage_with(self, ticket: Ticket) -> Usage:
         return count((document.contents for document in self.printable_documents), ticket)
