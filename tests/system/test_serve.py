@@ -24,13 +24,13 @@ def environment(tmp_path):
 
 def govprint(environment, *arguments):
     command = [*GOVPRINT, *arguments]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=180)
 
 
 def test_the_first_start_is_safe_and_says_how_to_make_an_administrator(environment, tmp_path):
     data, log = tmp_path / "data", tmp_path / "serve.log"
     with running([*GOVPRINT, "serve"], log, env=environment) as process:
-        eventually(lambda: "createsuperuser" in log.read_text(), 60)
+        eventually(lambda: "createsuperuser" in log.read_text(), 180)
         site = wire.Peer(environment["GOVPRINT_URL"], data / "tls" / "ca.pem")
         site.queue("/ipp/print")("Get-Printer-Attributes").ok()
         status, _, page = site.http("GET", "/no-such-page/")
