@@ -30,9 +30,10 @@ def color_form_pages(file: Scratch, numbers: Collection[int]) -> frozenset[int]:
 
 
 def _has_color(page: pypdfium2.PdfPage) -> bool:
-    red, green, blue = picture_of(page, _SAMPLE_PIXELS).split()
-    if red.tobytes() == green.tobytes() == blue.tobytes():
+    picture = picture_of(page, _SAMPLE_PIXELS)
+    if picture.tobytes("raw", "R") == picture.tobytes("raw", "G") == picture.tobytes("raw", "B"):
         return False
+    red, green, blue, *_ = picture.split()
     return any(
         any(ImageChops.difference(one, other).histogram()[_NEUTRAL_SPREAD + 1 :])
         for one, other in ((red, green), (green, blue), (red, blue))

@@ -53,8 +53,10 @@ def rendered_pages(
 
 
 def picture_of(page: pypdfium2.PdfPage, pixels: float) -> Image.Image:
-    """In RGB, as it would print, with this many pixels along its longer side."""
-    bitmap = page.render(scale=pixels / max(page.get_size()), optimize_mode="print")
+    """As it would print, with this many pixels along its longer side."""
+    scale = pixels / max(page.get_size())
+    # In RGBX, which Pillow can use without a copy.
+    bitmap = page.render(scale=scale, optimize_mode="print", prefer_bgrx=True, rev_byteorder=True)
     picture: Image.Image = bitmap.to_pil()
     bitmap.close()
     return picture
