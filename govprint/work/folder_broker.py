@@ -6,19 +6,20 @@ the system's shared temporary folder.
 
 import json
 import os
-import threading
 import time
 import uuid
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from queue import Empty
 from typing import Any
 
+from django.conf import settings
 from kombu.transport import filesystem
 
+from govprint.work.doorbell import Doorbell, ring
+
 _TURN_SECONDS = 0.25
-_sent_here = threading.Event()
-"""Spares a task that another has just scheduled the wait for the next poll."""
 
 
 class Channel(filesystem.Channel):
@@ -26,7 +27,7 @@ class Channel(filesystem.Channel):
         partial = Path(self.data_folder_in) / f"{time.time_ns()}-{uuid.uuid4().hex}"
         partial.write_text(json.dumps(payload))
         partial.rename(f"{partial}.{queue}.msg")
-        _sent_here.set()
+        ring(self.data_folder_in)
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         # An idle worker asks 25 times a second, and Path.glob costs several times as much.
@@ -45,13 +46,16 @@ class Channel(filesystem.Channel):
 class Transport(filesystem.Transport):
     Channel = Channel
 
+    @cached_property
+    def _doorbell(self) -> Doorbell:
+        return Doorbell(settings.CELERY_BROKER_TRANSPORT_OPTIONS["data_folder_in"])
+
     def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
         # Celery notices that it should stop only between calls, and asks for 2 seconds each.
         deadline = time.monotonic() + min(timeout or _TURN_SECONDS, _TURN_SECONDS)
         while time.monotonic() < deadline:
-            _sent_here.clear()
             with suppress(TimeoutError):
                 super().drain_events(connection, 0)
                 return
-            _sent_here.wait(self.polling_interval)
+            self._doorbell.wait(self.polling_interval or _TURN_SECONDS)
         raise TimeoutError
