@@ -7,6 +7,7 @@ from datetime import timedelta
 import pytest
 import time_machine
 from django.conf import settings
+from django.test import TransactionTestCase
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
@@ -19,6 +20,7 @@ from govprint.redis_client import redis_key, shared_redis
 from govprint.server.web import WebServer
 from ipp_endpoint import recent_answers
 from tests.support import service, wire
+from tests.support.emptying import empty_tables
 from tests.support.waiting import eventually
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -26,6 +28,7 @@ hypothesis_settings.load_profile("seeded")
 recent_answers.FRESH_SECONDS = 0  # Tests change the database behind the server's back.
 # Or the server would renew its certificate while a test is years ahead.
 certificates.CERTIFICATE_LIFE = certificates.AUTHORITY_LIFE
+TransactionTestCase._fixture_teardown = empty_tables
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,8 @@ atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 if os.environ.get("TEST_ON_SERVERS"):
     _servers = ExitStack()
     atexit.register(_servers.close)
-    os.environ["TEST_DATABASE_URL"] = _servers.enter_context(PostgreSQL("fsync=off")).url
+    _database = _servers.enter_context(PostgreSQL("fsync=off", "autovacuum=off"))
+    os.environ["TEST_DATABASE_URL"] = _database.url
     os.environ["TEST_REDIS_URL"] = _servers.enter_context(Redis()).url
 _port = free_ports(2)
 _environment = {
