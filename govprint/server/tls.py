@@ -2,6 +2,7 @@
 
 import logging
 import ssl
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -56,19 +57,24 @@ class LiveContext:
     def __init__(self, *, asks_for_certificate: bool) -> None:
         self._asks_for_certificate = asks_for_certificate
         self._sources: object = None
+        self._refreshing = threading.Lock()
         self.first = self._newest = self._build([])
         self.first.sni_callback = self._hand_on
 
     def refresh(self) -> None:
         try:
-            with borrowed_connection():
-                trusted = _known_certificates() if self._asks_for_certificate else []
-            sources = [Path(name).read_bytes() for name in certificate_files()], trusted
-            if sources != self._sources:
-                self._sources = sources
-                self._newest = self._build(trusted)
+            with self._refreshing:
+                self._rebuild_if_changed()
         except (DatabaseError, ImproperlyConfigured, OSError) as error:
             logger.warning("Keeping the TLS certificates that are already loaded: %s", error)
+
+    def _rebuild_if_changed(self) -> None:
+        with borrowed_connection():
+            trusted = _known_certificates() if self._asks_for_certificate else []
+        sources = [Path(name).read_bytes() for name in certificate_files()], trusted
+        if sources != self._sources:
+            self._sources = sources
+            self._newest = self._build(trusted)
 
     def _build(self, trusted: list[str]) -> ssl.SSLContext:
         context = server_context()
@@ -77,9 +83,8 @@ class LiveContext:
             # A registered certificate is trusted for itself, whoever signed it.
             context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
             for pem in trusted:
-                with suppress(
-                    ssl.SSLError
-                ):  # One that OpenSSL dislikes must not shut out the rest.
+                # One that OpenSSL dislikes must not shut out the rest.
+                with suppress(ssl.SSLError):
                     context.load_verify_locations(cadata=pem)
         return context
 

@@ -1,6 +1,8 @@
 """What "Test connection" says."""
 
 import socket
+import time
+from email.utils import parsedate_to_datetime
 
 import pytest
 from django.conf import settings
@@ -9,7 +11,18 @@ from govprint.certificates import Authority
 from govprint.guest import diagnosis
 from govprint.guest.diagnosis import problem_with
 from govprint.partners.credentials import make_own_certificate
-from tests.support.waiting import free_ports
+from tests.support.waiting import eventually, free_ports
+
+
+@pytest.fixture(autouse=True)
+def _server_tells_the_time(web_server):
+    """It makes its Date header once a second, perhaps while the last test was days ahead."""
+
+    def skew():
+        date = dict(web_server.server_state.default_headers).get(b"date")
+        return parsedate_to_datetime(date.decode()).timestamp() - time.time() if date else 60
+
+    eventually(lambda: abs(skew()) < 10)
 
 
 def test_a_good_connection_has_no_problem(home, admin_pages):
