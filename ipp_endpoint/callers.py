@@ -99,11 +99,19 @@ def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
     if token := bearer_token(header):
         return _token_holder(token, fingerprint)
     credentials = basic_credentials(header)
-    if credentials and (caller := _password_holder(*credentials, queue)):
-        return caller
     name, password = credentials or ("", "")
-    if partner := authenticate_partner(name, password, fingerprint):
-        return Caller(Role.PARTNER, partner.slug, partner=partner)
+
+    def as_partner() -> Caller | None:
+        partner = authenticate_partner(name, password, fingerprint)
+        return Caller(Role.PARTNER, partner.slug, partner=partner) if partner else None
+
+    def as_ours() -> Caller | None:
+        return _password_holder(name, password, queue) if credentials else None
+
+    # Each costs queries, so the likelier comes first.
+    is_for_partners = queue.kind == Queue.Kind.INFRASTRUCTURE
+    if caller := (as_partner() or as_ours()) if is_for_partners else (as_ours() or as_partner()):
+        return caller
     if credentials:
         raise Challenge("The user name or password is wrong. People need a print password.")
     raise Challenge(

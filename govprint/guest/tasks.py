@@ -37,7 +37,7 @@ def start_visit(printer: Printer, home: Home) -> Visit:
 
 @durable("advance-visit")
 def advance_visit(visit_id: int) -> datetime | None:
-    visit = Visit.objects.get(pk=visit_id)
+    visit = Visit.objects.select_related("printer", "home__certificate").get(pk=visit_id)
     if visit.state == Visit.State.WAITING:
         sandbox.warm()
     if visit.state == Visit.State.WAITING and (next_poll := visits.poll(visit)):

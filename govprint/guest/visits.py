@@ -142,4 +142,5 @@ def _wait_or_end(visit: Visit, error: str) -> datetime | None:
 
 def _update(visit: Visit, **fields: Any) -> None:
     Visit.objects.filter(pk=visit.pk).update(**fields)
-    visit.refresh_from_db()
+    for name, value in fields.items():
+        setattr(visit, name, value)
