@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -33,19 +34,19 @@ _COPIES = {
 
 def measure(folder: Path) -> None:
     with departments(folder / "demo", on_servers=True) as demo:
-        alpha = demo.alpha
-        servers = json.loads((demo.folder / "alpha-servers.json").read_text())
-        alpha.release("staff", 1, printer="lobby")
-        alpha.charge("staff", 1)
-        query(servers["GOVPRINT_DATABASE_URL"], "UPDATE accounting_quota SET impressions = 1000000")
-        times = []
-        for people in (10_000, 100_000):
-            _grow(servers["GOVPRINT_DATABASE_URL"], people)
-            if not times:
-                _time_requests(alpha)  # Warms every process and connection.
-            times.append(_time_requests(alpha))
-        for work, small in times[0].items():
-            large = times[1][work]
+        for slug, people in (("alpha", 100_000), ("beta", 10_000)):
+            service = getattr(demo, slug)
+            service.release("staff", 1, printer="lobby")
+            service.charge("staff", 1)
+            servers = json.loads((demo.folder / f"{slug}-servers.json").read_text())
+            url = servers["GOVPRINT_DATABASE_URL"]
+            query(url, "UPDATE accounting_quota SET impressions = 1000000")
+            _grow(url, people)
+        in_large, in_small = _timers(demo.alpha), _timers(demo.beta)
+        for work in in_large:
+            # In turns, since a machine's speed drifts by more than the difference.
+            pairs = [(in_large[work](), in_small[work]()) for _ in range(RUNS)]
+            large, small = map(median, zip(*pairs, strict=True))
             both = f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms"
             show(work, f"{both}, ratio {large / small:.2f}")
 
@@ -73,28 +74,28 @@ def _grow(url: str, people: int) -> None:
     query(url, "CHECKPOINT")
 
 
-def _time_requests(alpha: Any) -> dict[str, float]:
-    queue, admin, portal = (
-        alpha.queue("capped"),
-        alpha.pages("admin").http,
-        alpha.pages("capped").http,
-    )
-    held = [alpha.upload("capped", make_pdf())["id"] for _ in range(RUNS)]
-    requests: dict[str, Callable[[], object]] = {
-        "A person's job list": lambda: portal.get("/").raise_for_status(),
-        "Get-Jobs": lambda: queue("Get-Jobs", (wire.KEYWORD, "which-jobs", "not-completed")).ok(),
+def _timers(service: Any) -> dict[str, Callable[[], float]]:
+    """Each makes one request, and says how long it took."""
+    queue, admin, portal = service.queue("capped"), service.pages("admin"), service.pages("capped")
+    held = [service.upload("capped", make_pdf())["id"] for _ in range(RUNS)]
+
+    def page(visitor: Any, path: str) -> float:
+        return seconds_for(lambda: visitor.http.get(path).raise_for_status())
+
+    def get_jobs() -> float:
+        waiting = (wire.KEYWORD, "which-jobs", "not-completed")
+        return seconds_for(lambda: queue("Get-Jobs", waiting).ok())
+
+    def release() -> float:
+        job = held.pop()
+        send = partial(service.release, "capped", job, printer="lobby")
+        taken = seconds_for(lambda: send().raise_for_status())
+        service.charge("capped", job)
+        return taken
+
+    return {
+        "A person's job list": partial(page, portal, "/"),
+        "Get-Jobs": get_jobs,
+        **{f"Admin list, {name}": partial(page, admin, f"/admin/{name}/") for name in _ADMIN_LISTS},
+        "A release, with its quota check": release,
     }
-    for name in _ADMIN_LISTS:
-        requests[f"Admin list, {name}"] = lambda name=name: admin.get(
-            f"/admin/{name}/"
-        ).raise_for_status()
-    times = {work: seconds_for(request, RUNS) for work, request in requests.items()}
-    releases = []
-    for job in held:
-        releases.append(
-            seconds_for(
-                lambda job=job: alpha.release("capped", job, printer="lobby").raise_for_status()
-            )
-        )
-        alpha.charge("capped", job)
-    return times | {"A release, with its quota check": median(releases)}

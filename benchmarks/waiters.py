@@ -3,8 +3,10 @@
 import asyncio
 import resource
 import time
+from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 import uvloop
@@ -22,10 +24,10 @@ def measure(folder: Path) -> None:
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     with departments(folder / "demo") as demo:
-        uvloop.run(_measure(demo.alpha))
+        uvloop.run(_measure(demo.alpha, demo.beta))
 
 
-async def _measure(service: Any) -> None:
+async def _measure(service: Any, twin: Any) -> None:
     """Each waiter follows a job of its own, so that an event is for one of them."""
     target, web = (
         target_of(service, service.queue("colleague").authorization),
@@ -34,16 +36,19 @@ async def _measure(service: Any) -> None:
     control = await Connection.to(target)
     create = target.request("Create-Job", groups=_TEMPLATE)
     jobs = [wire.Answer(await control.ask(create)) for _ in range(WAITERS)]
-    other = target.request("Get-Job-Attributes", (wire.INTEGER, "job-id", jobs[0]["job-id"]))
-    alone, before = await rate(target, other, 15), web.memory_info().rss
+    others = [_other_requests(service), _other_requests(twin)]
+    for warm_up in others:
+        await warm_up()
+    before = web.memory_info().rss
 
     waiting = []
     for job in jobs:
         waiting.append(asyncio.create_task(_wait(await Connection.to(target), target, job)))
     await asyncio.sleep(5)
     each = (web.memory_info().rss - before) / WAITERS / 1000
-    # Long enough for every waiter to time out and come back.
-    crowded = await rate(target, other, 30)
+    # In turns with a twin that has none, for long enough that every waiter times out and returns.
+    rounds = [[await run() for run in others] for _ in range(15)]
+    crowded, alone = map(mean, zip(*rounds, strict=True))
     delays, control = [], await Connection.to(target)
     for job, waiter in list(zip(jobs, waiting, strict=True))[:: WAITERS // EVENTS]:
         started = time.perf_counter()
@@ -54,8 +59,6 @@ async def _measure(service: Any) -> None:
         raise RuntimeError("Some waiters stopped waiting.")
     for waiter in waiting:
         waiter.cancel()
-    await asyncio.sleep(2)
-    alone = (alone + await rate(target, other, 15)) / 2  # Before and after, in case of drift.
     usual, slow = median(delays) * 1000, percentile(delays, 0.99) * 1000
     show(f"An event, with {WAITERS:,} waiting", f"median {usual:.0f} ms, 99% {slow:.0f} ms")
     show("  memory for each waiter", f"{each:.0f} kB")
@@ -63,6 +66,13 @@ async def _measure(service: Any) -> None:
         "  Get-Job-Attributes meanwhile",
         f"{crowded:,.0f}/s, alone {alone:,.0f}/s, ratio {crowded / alone:.2f}",
     )
+
+
+def _other_requests(service: Any) -> Callable[[], Awaitable[float]]:
+    """Asks about the sample job for 2 seconds, and gives the rate."""
+    target = target_of(service, service.queue("staff").authorization)
+    request = target.request("Get-Job-Attributes", (wire.INTEGER, "job-id", 1))
+    return partial(rate, target, request, 2)
 
 
 async def _wait(connection: Connection, target: Target, job: Any) -> float:
