@@ -1,4 +1,5 @@
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -111,6 +112,26 @@ def test_an_office_file_cannot_draw_in_a_file_or_a_url(office, desk, tmp_path, l
         assert RED not in [color for _, color in pdfs.rendered(pdf).getcolors(1 << 20)]
     with pytest.raises(BlockingIOError):
         listener.accept()
+
+
+def test_an_office_files_macro_does_not_run(office, tmp_path):
+    mark, workbook, trusting = (tmp_path / name for name in ("mark", "a.ods", "profile/user"))
+    workbook.write_bytes(office_files.workbook_with_macro(mark))
+    trusting.mkdir(parents=True)
+    (trusting / "registrymodifications.xcu").write_text(
+        '<oor:items xmlns:oor="http://openoffice.org/2001/registry">'
+        '<item oor:path="/org.openoffice.Office.Common/Security/Scripting">'
+        '<prop oor:name="MacroSecurityLevel"><value>0</value></prop></item></oor:items>'
+    )
+    profile = f"-env:UserInstallation={trusting.parent.as_uri()}"
+    opening = [tool("soffice"), profile, "--headless", workbook]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(opening, env=environment, start_new_session=True) as unguarded:
+        try:
+            eventually(mark.exists, 120)
+        finally:
+            os.killpg(unguarded.pid, signal.SIGKILL)
+    assert "Ran" not in pdfs.page_texts(examine(workbook.read_bytes())[1])[0]
 
 
 @pytest.mark.parametrize(

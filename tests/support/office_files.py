@@ -38,6 +38,9 @@ def zipped(parts):
 
 def open_document(kind="text", body=None, protection="", more=None):
     media_type = f"application/vnd.oasis.opendocument.{kind}"
+    listed = "".join(
+        f'<m:file-entry m:full-path="{name}" m:media-type="text/xml"/>' for name in more or ()
+    )
     return zipped(
         {
             "mimetype": media_type,
@@ -47,10 +50,28 @@ def open_document(kind="text", body=None, protection="", more=None):
             "META-INF/manifest.xml": f'<m:manifest xmlns:m="{_ODF}:manifest:1.0" m:version="1.2">'
             f'<m:file-entry m:full-path="/" m:media-type="{media_type}"/>'
             f'<m:file-entry m:full-path="content.xml" m:media-type="text/xml">{protection}'
-            "</m:file-entry></m:manifest>",
+            f"</m:file-entry>{listed}</m:manifest>",
             **(more or {}),
         }
     )
+
+
+def workbook_with_macro(mark):
+    """If its macro runs, that tries to make the file `mark`, and its one cell says "Ran"."""
+    steps = f'On Error Resume Next\nOpen "{mark}" For Output As #1\nClose #1\nGreet = "Ran"'
+    script = 'xmlns:s="http://openoffice.org/2000/script" s:language="StarBasic"'
+    library = 'xmlns:l="http://openoffice.org/2000/library"'
+    parts = {
+        "Basic/script-lc.xml": f'<l:libraries {library}><l:library l:name="Standard"/>'
+        "</l:libraries>",
+        "Basic/Standard/script-lb.xml": f'<l:library {library} l:name="Standard">'
+        '<l:element l:name="Main"/></l:library>',
+        "Basic/Standard/Main.xml": f'<s:module {script} s:name="Main">'
+        f"Function Greet\n{steps}\nEnd Function</s:module>",
+    }
+    cell = '<table:table-cell table:formula="=GREET()"/>'
+    body = f'<table:table table:name="A"><table:table-row>{cell}</table:table-row></table:table>'
+    return open_document("spreadsheet", body, more=parts)
 
 
 def resaved(data, extension, folder):
