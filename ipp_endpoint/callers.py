@@ -100,17 +100,12 @@ def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
         return _token_holder(token, fingerprint)
     credentials = basic_credentials(header)
     name, password = credentials or ("", "")
-
-    def as_partner() -> Caller | None:
-        partner = authenticate_partner(name, password, fingerprint)
-        return Caller(Role.PARTNER, partner.slug, partner=partner) if partner else None
-
-    def as_ours() -> Caller | None:
-        return _password_holder(name, password, queue) if credentials else None
-
-    # Each costs queries, so the likelier comes first.
-    is_for_partners = queue.kind == Queue.Kind.INFRASTRUCTURE
-    if caller := (as_partner() or as_ours()) if is_for_partners else (as_ours() or as_partner()):
+    # Each look-up costs queries, so the likelier comes first.
+    if queue.kind == Queue.Kind.INFRASTRUCTURE:
+        caller = _partner(name, password, fingerprint) or _password_holder(credentials, queue)
+    else:
+        caller = _password_holder(credentials, queue) or _partner(name, password, fingerprint)
+    if caller:
         return caller
     if credentials:
         raise Challenge("The user name or password is wrong. People need a print password.")
@@ -163,7 +158,15 @@ def _token_holder(token: str, fingerprint: str) -> Caller:
     raise Challenge(_DEAD_TOKEN, bad_token=True)
 
 
-def _password_holder(name: str, password: str, queue: Queue) -> Caller | None:
+def _partner(name: str, password: str, fingerprint: str) -> Caller | None:
+    partner = authenticate_partner(name, password, fingerprint)
+    return Caller(Role.PARTNER, partner.slug, partner=partner) if partner else None
+
+
+def _password_holder(credentials: tuple[str, str] | None, queue: Queue) -> Caller | None:
+    if credentials is None:
+        return None
+    name, password = credentials
     person = holder_of(password, Key.Kind.PRINT_PASSWORD)
     if person and person.upn == normalize_upn(name):
         return Caller(Role.PERSON, person.upn, person=person)
