@@ -3,7 +3,6 @@
 import socket
 import ssl
 import time
-from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -12,7 +11,7 @@ import uvloop
 
 from benchmarks import pdfs
 from benchmarks.client import Target, once, rate
-from benchmarks.figures import seconds_for, show
+from benchmarks.figures import medians_in_turns, seconds_for, show
 from benchmarks.services import departments, quietly, target_of
 from govprint.certificates import LOOPBACK_NAMES, Authority
 from tests.support import wire
@@ -50,11 +49,6 @@ def _trusting(cups: Any) -> ssl.SSLContext:
     return ssl.create_default_context(cafile=authority.certificate_file)
 
 
-def _in_turns(ours: Callable[[], float], theirs: Callable[[], float]) -> tuple[float, float]:
-    rounds = [(theirs(), ours()) for _ in range(ROUNDS)]
-    return median(pair[1] for pair in rounds), median(pair[0] for pair in rounds)
-
-
 def _attributes(ours: Target, theirs: Target) -> None:
     def run(target: Target) -> float:
         return uvloop.run(rate(target, target.request("Get-Printer-Attributes"), 2))
@@ -63,7 +57,7 @@ def _attributes(ours: Target, theirs: Target) -> None:
         len(uvloop.run(once(each, each.request("Get-Printer-Attributes"))))
         for each in (ours, theirs)
     ]
-    we, they = _in_turns(lambda: run(ours), lambda: run(theirs))
+    they, we = medians_in_turns(lambda: run(theirs), lambda: run(ours), ROUNDS)
     show(
         "Get-Printer-Attributes, 8 connections",
         f"{we:,.0f}/s, cupsd {they:,.0f}/s, ratio {we / they:.2f}",
@@ -85,7 +79,7 @@ def _small_jobs(service: Any, ours: Target, theirs: Target) -> None:
         sustained.append(BURST / (time.perf_counter() - started))
         return taken
 
-    we, they = _in_turns(burst_and_count, lambda: burst(theirs))
+    they, we = medians_in_turns(lambda: burst(theirs), burst_and_count, ROUNDS)
     show(
         "Print-Job, 280 kB, 8 connections",
         f"{we:,.0f}/s, cupsd {they:,.0f}/s, ratio {we / they:.2f}",
@@ -103,7 +97,7 @@ def _large_job(service: Any, ours: Target, theirs: Target) -> None:
         _wait_until_counted(service)
         return taken
 
-    we, they = _in_turns(lambda: send(ours), lambda: send(theirs))
+    they, we = medians_in_turns(lambda: send(theirs), lambda: send(ours), ROUNDS)
     show("One 100 MB job", f"{we:.2f} s, cupsd {they:.2f} s, ratio of times {we / they:.2f}")
 
 

@@ -23,6 +23,14 @@ def seconds_for(action: Callable[[], object], runs: int = 1) -> float:
     return median(times)
 
 
+def medians_in_turns(
+    first: Callable[[], float], second: Callable[[], float], rounds: int
+) -> tuple[float, float]:
+    """In turns, since a machine's speed can drift by more than the two differ."""
+    firsts, seconds = zip(*((first(), second()) for _ in range(rounds)), strict=True)
+    return median(firsts), median(seconds)
+
+
 def percentile(values: Sequence[float], share: float) -> float:
     return sorted(values)[min(int(len(values) * share), len(values) - 1)]
 

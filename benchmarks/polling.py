@@ -2,7 +2,6 @@
 
 import os
 from importlib import import_module
-from statistics import median
 from typing import Any
 
 import django
@@ -11,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.test import Client
 from django.urls import get_resolver, path
 
-from benchmarks.figures import seconds_for, show
+from benchmarks.figures import medians_in_turns, seconds_for, show
 from govprint import environment
 from govprint.server import data_folder
 from tests.support import wire
@@ -47,8 +46,7 @@ def main() -> None:
             raise RuntimeError(answers[0].content)
         return taken
 
-    pairs = [(poll_time(), seconds_for(lambda: post("/empty/"))) for _ in range(300)]
-    poll, plain = (median(times) for times in zip(*pairs, strict=True))
+    poll, plain = medians_in_turns(poll_time, lambda: seconds_for(lambda: post("/empty/")), 300)
     show(
         "A pending token poll",
         f"{poll * 1000:.2f} ms, empty view {plain * 1000:.2f} ms, ratio {poll / plain:.2f}",

@@ -7,10 +7,9 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
-from benchmarks.figures import seconds_for, show
+from benchmarks.figures import medians_in_turns, seconds_for, show
 from benchmarks.services import departments
 from tests.support import wire
 from tests.support.pdfs import make_pdf
@@ -44,9 +43,7 @@ def measure(folder: Path) -> None:
             _grow(url, people)
         in_large, in_small = _timers(demo.alpha), _timers(demo.beta)
         for work in in_large:
-            # In turns, since a machine's speed drifts by more than the difference.
-            pairs = [(in_large[work](), in_small[work]()) for _ in range(RUNS)]
-            large, small = map(median, zip(*pairs, strict=True))
+            large, small = medians_in_turns(in_large[work], in_small[work], RUNS)
             both = f"{large * 1000:.1f} ms, at a tenth {small * 1000:.1f} ms"
             show(work, f"{both}, ratio {large / small:.2f}")
 
