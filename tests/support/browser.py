@@ -1,12 +1,15 @@
 """The system's Chromium, on screens of the sizes that people use."""
 
+import io
 import os
 import weakref
 from contextlib import contextmanager
 from pathlib import Path
 
+import zxingcpp
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import sync_playwright
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.tools import tool
 
@@ -26,6 +29,7 @@ _FOCUSED_NAME = "(document.activeElement.labels?.[0] ?? document.activeElement).
 def screens():
     """Yields a function that opens a page on a new device. Script and CSP errors fail."""
     executable, errors = tool("chromium"), []
+    expect.set_options(timeout=30_000)
 
     def note(message):
         if "Content Security Policy" in message.text:
@@ -41,6 +45,8 @@ def screens():
             page.on("console", note)
             if options.get("java_script_enabled") is False:
                 _WITHOUT_SCRIPT.add(page)
+            if os.environ.get("TEST_SLOW_BROWSER"):
+                _slow_down(page)
             return page
 
         yield open_screen
@@ -48,14 +54,38 @@ def screens():
     assert not errors, errors
 
 
+def _slow_down(page):
+    """Widen the gaps between a page's arrival, its styles and its script."""
+    session = page.context.new_cdp_session(page)
+    session.send("Network.enable")
+    session.send("Network.setCacheDisabled", {"cacheDisabled": True})
+    link = {"offline": False, "latency": 400, "downloadThroughput": 400_000, "uploadThroughput": -1}
+    session.send("Network.emulateNetworkConditions", link)
+    session.send("Emulation.setCPUThrottlingRate", {"rate": 2})
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name).first.click()
+    # A click returns when the next page begins to arrive, before its styles and script.
+    page.wait_for_load_state()
+
+
 def sign_in(page, person):
     page.get_by_label("Work email address").fill(person["upn"])
     page.get_by_label("Password").fill(person["password"])
-    page.get_by_role("button", name="Sign in").click()
+    press(page, "Sign in")
+
+
+def scan(page):
+    """What a camera reads from the page's QR code."""
+    page.wait_for_load_state()
+    (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))
+    return code.text
 
 
 def look_at(page, name):
     """Check that the page fits and is accessible. Save it if TEST_SCREENSHOTS names a folder."""
+    page.wait_for_load_state()
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
     if page not in _WITHOUT_SCRIPT:
         _check_accessible(page, name)
@@ -79,6 +109,7 @@ def _check_accessible(page, name):
 
 def tab_to(page, name):
     """Reach a control by keyboard alone."""
+    page.wait_for_load_state()
     for _ in range(40):
         page.keyboard.press("Tab")
         if page.evaluate(_FOCUSED_NAME).strip().startswith(name):

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import other_supplier, wire
-from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, sign_in
+from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, press, sign_in
 from tests.support.cups import ipptool, with_credentials
 from tests.support.demo import roam, running_demo
 from tests.support.pdfs import make_pdf, opened, page_texts
@@ -151,33 +151,33 @@ def test_a_person_uploads_scans_and_refuses_then_prints_at_home(demo, open_scree
     laptop, panel, phone = open_screen(LAPTOP), open_screen(PANEL), open_screen(PHONE)
     laptop.goto(f"{demo.beta.url}/upload/")
     sign_in(laptop, demo.beta.people["capped"])
-    laptop.get_by_role("button", name="Upload").click()
+    press(laptop, "Upload")
     expect(laptop.get_by_role("alert")).to_contain_text("Choose a document")
     file = {"name": "Agenda.pdf", "mimeType": "application/pdf", "buffer": make_pdf(2)}
     laptop.get_by_label("Document").set_input_files(file)
     laptop.get_by_text("Copies, sides and other options").click()
     laptop.get_by_label("Sides").select_option("Two-sided")
     look_at(laptop, "laptop-upload")
-    laptop.get_by_role("button", name="Upload").click()
-    expect(laptop.get_by_role("checkbox", name="Agenda.pdf 2 pages")).to_be_checked(timeout=20_000)
+    press(laptop, "Upload")
+    expect(laptop.get_by_role("checkbox", name="Agenda.pdf 2 pages")).to_be_checked()
     look_at(laptop, "laptop-jobs")
 
     panel.goto(demo.alpha.printers["basic"]["panel_url"])
-    panel.get_by_role("link", name="Guest print").click()
-    panel.get_by_role("button", name="Beta Department").click()
+    press(panel, "Guest print", "link")
+    press(panel, "Beta Department")
     phone.goto(f"{demo.beta.url}/release/?code={panel.locator('#user-code').inner_text()}")
     sign_in(phone, demo.beta.people["capped"])
-    phone.get_by_role("button", name="Refuse").click()
+    press(phone, "Refuse")
     expect(phone.get_by_text("You refused. Nothing was sent")).to_be_visible()
-    expect(panel.get_by_role("heading", name="Refused")).to_be_visible(timeout=20_000)
+    expect(panel.get_by_role("heading", name="Refused")).to_be_visible()
     look_at(panel, "panel-refused")
 
-    phone.get_by_role("button", name="Use this printer").click()
+    press(phone, "Use this printer")
     expect(phone.get_by_text("One-sided, because")).to_be_visible()
     look_at(phone, "phone-lesser-printer")
-    phone.get_by_role("button", name="Confirm and print").click()
-    expect(phone.get_by_text("Collect your paper from Basic")).to_be_visible(timeout=20_000)
-    expect(laptop.get_by_text("You have 8 of 10 sides left")).to_be_visible(timeout=20_000)
+    press(phone, "Confirm and print")
+    expect(phone.get_by_text("Collect your paper from Basic")).to_be_visible()
+    expect(laptop.get_by_text("You have 8 of 10 sides left")).to_be_visible()
 
 
 def test_a_killed_worker_is_replaced_and_nothing_is_lost(demo):

@@ -1,6 +1,5 @@
 """Each journey in Chromium. `look_at` also holds every page to axe-core, 320 px and 100 kB."""
 
-import io
 import plistlib
 import re
 from datetime import UTC, datetime
@@ -8,18 +7,14 @@ from pathlib import Path
 
 import pikepdf
 import pytest
-import zxingcpp
-from PIL import Image
 from playwright.sync_api import expect
 
 from tests.support import wire
-from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, sign_in, tab_to
+from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, press, scan, sign_in, tab_to
 from tests.support.demo import running_demo
 from tests.support.pdfs import make_pdf, opened, page_texts, saved
 from tests.support.saving import SECRET, accesses, job_password, password
 from tests.support.waiting import eventually
-
-SLOWLY = {"timeout": 30_000}
 
 
 @pytest.fixture(scope="module")
@@ -47,24 +42,17 @@ def panel(demo, open_screen):
     return page
 
 
-def scan(page):
-    return zxingcpp.read_barcodes(Image.open(io.BytesIO(page.screenshot())))[0].text
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
-
-
 def has_printed(*screens):
     for screen in screens:
-        expect(screen.get_by_role("heading", name="Printed", exact=True)).to_be_visible(**SLOWLY)
+        expect(screen.get_by_role("heading", name="Printed", exact=True)).to_be_visible()
 
 
 def pictures_load(page):
-    expect(page.locator("img").first).not_to_have_js_property("naturalWidth", 0, **SLOWLY)
+    expect(page.locator("img").first).not_to_have_js_property("naturalWidth", 0)
 
 
 def test_from_the_qr_code_to_paper_is_one_page_and_one_tap(demo, signed_in, panel):
+    demo.alpha.counted("staff", 1)
     phone = signed_in("staff", PHONE)
     press(panel, "My documents")
     timer = panel.get_by_role("timer")
@@ -97,11 +85,12 @@ def test_uploading_previewing_and_changing_options_on_a_laptop(demo, signed_in):
         {"name": "Plan.pdf", "mimeType": "application/pdf", "buffer": pdf}
     )
     throttle = laptop.context.new_cdp_session(laptop)
-    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 150_000}
+    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 15_000}
     throttle.send("Network.emulateNetworkConditions", slow)
     press(laptop, "Upload")
     expect(laptop.get_by_role("progressbar")).to_have_attribute("value", re.compile(r"[1-9]\d+"))
-    expect(laptop.get_by_role("checkbox", name="Plan.pdf")).to_be_visible(**SLOWLY)
+    throttle.send("Network.emulateNetworkConditions", slow | {"uploadThroughput": -1})
+    expect(laptop.get_by_role("checkbox", name="Plan.pdf 12 pages")).to_be_visible()
     look_at(laptop, "laptop-jobs")
 
     press(laptop, "Use this printer")
@@ -134,7 +123,7 @@ def test_staff_save_a_document_and_a_colleague_prints_it_at_the_panel(demo, sign
     phone.get_by_label("Password (optional)").fill(SECRET)
     look_at(phone, "phone-save")
     press(phone, "Save")
-    expect(phone.get_by_role("link", name="Board pack.pdf")).to_be_visible(**SLOWLY)
+    expect(phone.get_by_role("link", name="Board pack.pdf")).to_be_visible()
     look_at(phone, "phone-saved")
 
     press(panel, "Saved documents")
@@ -175,7 +164,7 @@ def test_a_pin_job_by_keyboard_alone(demo, panel):
 
 
 def test_roaming_by_keyboard_and_without_javascript(demo, signed_in, open_screen):
-    demo.alpha.upload("mono", make_pdf(color=[1]))
+    job = demo.alpha.upload("mono", make_pdf(color=[1]))
     panel = open_screen(PANEL, java_script_enabled=False)
     panel.goto(demo.beta.printers["lobby"]["panel_url"])
     press(panel, "Guest print", "link")
@@ -191,6 +180,7 @@ def test_roaming_by_keyboard_and_without_javascript(demo, signed_in, open_screen
     expect(laptop.get_by_text("your account cannot print in colour")).to_be_visible()
     laptop.get_by_role("button", name="Confirm and print what is ticked").press("Enter")
     has_printed(panel)
+    demo.alpha.charge("mono", job["id"])  # The panel knows before alpha is told.
     laptop.reload()
     has_printed(laptop)
 

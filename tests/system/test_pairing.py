@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, sign_in
+from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, press, sign_in
 from tests.support.demo import GOVPRINT, running
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.tools import CHECKOUT
@@ -21,14 +21,14 @@ def open_admin(page, url, person):
     page.goto(f"{url}/sign-in/?next=/admin/")
     sign_in(page, person)
     look_at(page, "admin-index")
-    page.get_by_role("link", name="Invitations").click()
+    press(page, "Invitations", "link")
 
 
 def check_connection(page, url, name):
     page.goto(f"{url}/admin/partners/home/")
     page.get_by_role("row", name=name).get_by_role("checkbox").check()
     page.locator("select[name=action]").select_option(label="Test connection")
-    page.get_by_role("button", name="Go").click()
+    press(page, "Go")
     return page.locator(".messagelist").inner_text()
 
 
@@ -50,18 +50,18 @@ def test_two_steps_in_admin_pair_both_ways_over_mutual_tls(demo, tmp_path, open_
         eventually(lambda: "is running" in log.read_text(), 60)
         inviter, invited = open_screen(LAPTOP), open_screen(LAPTOP)
         open_admin(inviter, alpha.url, alpha.people["admin"])
-        inviter.get_by_role("link", name="Invite a department").click()
+        press(inviter, "Invite a department", "link")
         inviter.get_by_label("Department:").fill("Gamma Department")
         inviter.get_by_label("Short name").fill("gamma")
         look_at(inviter, "admin-invite")
         with inviter.expect_download() as download:
-            inviter.get_by_role("button", name="Download invitation").click()
+            press(inviter, "Download invitation")
 
         open_admin(invited, url, ADMIN)
         for outcome in ("Paired with Alpha Department", "already been used"):
             invited.goto(f"{url}/admin/partners/invitation/import/")
             invited.get_by_label("Invitation:").set_input_files(download.value.path())
-            invited.get_by_role("button", name="Import and pair").click()
+            press(invited, "Import and pair")
             expect(invited.get_by_text(outcome)).to_be_visible()
         look_at(invited, "admin-import")
         assert "is ready" in check_connection(inviter, alpha.url, "Gamma Department")
@@ -71,14 +71,15 @@ def test_two_steps_in_admin_pair_both_ways_over_mutual_tls(demo, tmp_path, open_
         invited.goto(f"{url}/upload/")
         file = {"name": "a.pdf", "mimeType": "application/pdf", "buffer": make_pdf(text="Gamma")}
         invited.get_by_label("Document").set_input_files(file)
-        invited.get_by_role("button", name="Upload").click()
+        press(invited, "Upload")
+        expect(invited.get_by_role("checkbox", name="a.pdf 1 page")).to_be_visible()
         panel = open_screen(PANEL)
         panel.goto(alpha.printers["lobby"]["panel_url"])
-        panel.get_by_role("link", name="Guest print").click()
-        panel.get_by_role("button", name="Gamma Department").click()
+        press(panel, "Guest print", "link")
+        press(panel, "Gamma Department")
         invited.goto(f"{url}/release/?code={panel.locator('#user-code').inner_text()}")
-        invited.get_by_role("button", name="Confirm and print").click()
-        expect(invited.get_by_text("Collect your paper from Lobby")).to_be_visible(timeout=30_000)
+        press(invited, "Confirm and print")
+        expect(invited.get_by_text("Collect your paper from Lobby")).to_be_visible()
     assert page_texts(alpha.last_printout("lobby")[0]) == ["Gamma 1"]
     assert "Traceback" not in log.read_text()
 
@@ -97,7 +98,7 @@ def test_a_browser_carries_consent_back_to_a_print_program(demo, open_screen):
         page.goto(f"{demo.alpha.url}/oauth/authorize/?{urlencode(asked)}")
         sign_in(page, demo.alpha.people["colleague"])
         look_at(page, "phone-allow-program")
-        page.get_by_role("button", name="Allow").click()
+        press(page, "Allow")
         page.wait_for_url(f"{redirect}?code=*")
         program.shutdown()
         page.goto(f"{demo.alpha.url}/set-up/")

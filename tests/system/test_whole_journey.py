@@ -1,13 +1,10 @@
 """From ipptool, through two browsers, to ippeveprinter, with nothing faked."""
 
-import io
 import re
 
-import zxingcpp
-from PIL import Image
 from playwright.sync_api import expect
 
-from tests.support.browser import PANEL, PHONE, look_at, sign_in
+from tests.support.browser import PANEL, PHONE, look_at, press, scan, sign_in
 from tests.support.cups import ippeveprinter, ipptool, with_credentials
 from tests.support.demo import running_demo
 from tests.support.pdfs import everything_in, make_pdf, page_texts
@@ -60,13 +57,12 @@ def test_a_job_printed_at_alpha_comes_out_of_betas_printer(tmp_path, open_screen
         panel = open_screen(PANEL)
         panel.goto(beta.printers["network"]["panel_url"])
         look_at(panel, "panel-start")
-        panel.get_by_role("link", name="Guest print").click()
+        press(panel, "Guest print", "link")
         look_at(panel, "panel-homes")
-        panel.get_by_role("button", name="Alpha Department").click()
+        press(panel, "Alpha Department")
         code = panel.locator("#user-code").inner_text()
         look_at(panel, "panel-code")
-        (scanned,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(panel.screenshot())))
-        assert scanned.text == f"{alpha.url}/release/?code={code}"
+        assert scan(panel) == f"{alpha.url}/release/?code={code}"
 
         # 3. They sign in, tick, enter the code, and see who is asking.
         phone = open_screen(PHONE)
@@ -76,17 +72,15 @@ def test_a_job_printed_at_alpha_comes_out_of_betas_printer(tmp_path, open_screen
         phone.get_by_role("checkbox", name="Budget options").check()
         phone.get_by_label("Code on the printer").fill(code.lower().replace("-", " "))
         look_at(phone, "phone-jobs")
-        phone.get_by_role("button", name="Continue").click()
+        press(phone, "Continue")
         expect(phone.locator("main")).to_contain_text(re.compile("Network.*Beta Department", re.S))
         expect(phone.get_by_role("checkbox", name="Sample briefing")).not_to_be_checked()
         look_at(phone, "phone-confirm")
-        phone.get_by_role("button", name="Confirm and print").click()
+        press(phone, "Confirm and print")
 
         # 4 and 5. It prints, both screens say where, and alpha charges for it.
         for screen in (panel, phone):
-            expect(screen.get_by_role("heading", name="Printed", exact=True)).to_be_visible(
-                timeout=30_000
-            )
+            expect(screen.get_by_role("heading", name="Printed", exact=True)).to_be_visible()
             expect(screen.locator(".outcome")).to_contain_text("Network, Beta Department")
         look_at(panel, "panel-printed")
         look_at(phone, "phone-printed")
@@ -100,7 +94,7 @@ def test_a_job_printed_at_alpha_comes_out_of_betas_printer(tmp_path, open_screen
         assert charge | {"service": "beta", "printer": "Network", "estimated": False} == charge
         assert alpha.job("staff", job["id"])["state"] == "completed"
         assert alpha.job("staff", 1)["state"] == "pending-held"
-        phone.get_by_role("link", name="History").click()
+        press(phone, "History", "link")
         expect(phone.get_by_text("6 sides at Network, Beta Department")).to_be_visible()
         look_at(phone, "phone-history")
 
