@@ -9,6 +9,7 @@ import time_machine
 from django.conf import settings
 from django.test import TransactionTestCase
 from django.utils import timezone
+from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from govprint import certificates
@@ -23,7 +24,14 @@ from tests.support import service, wire
 from tests.support.emptying import empty_tables
 from tests.support.waiting import eventually
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    # A busy machine is no fault.
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 hypothesis_settings.load_profile("seeded")
 recent_answers.FRESH_SECONDS = 0  # Tests change the database behind the server's back.
 # Or the server would renew its certificate while a test is years ahead.

@@ -7,7 +7,7 @@ import signal
 import ssl
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -107,12 +107,24 @@ class Service:
 
     def process(self, command):
         """This service's own web, worker or proxy process."""
-        (found,) = (
+        # The first: a child that it is just starting has the same command for a moment.
+        return next(
             process
             for process in psutil.Process().children(recursive=True)
             if _runs(process, command, self.data_dir)
         )
-        return found
+
+
+def files_in(folder):
+    """The content of each file, by path. A running service may delete one at any moment."""
+    found = {}
+    for parent, _, names in os.walk(folder):
+        for path in (Path(parent, name) for name in names):
+            with suppress(FileNotFoundError):
+                if path.is_file():
+                    found[path] = path.read_bytes()
+    assert found
+    return found
 
 
 def _runs(process, command, data_dir):

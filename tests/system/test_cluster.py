@@ -104,10 +104,7 @@ def estate(tmp_path_factory):
 
 def objects(estate):
     listed = estate.s3.list_objects_v2(Bucket="print").get("Contents", [])
-    return {
-        each["Key"]: estate.s3.get_object(Bucket="print", Key=each["Key"])["Body"].read()
-        for each in listed
-    }
+    return {each["Key"] for each in listed}
 
 
 def test_a_job_roams_through_nginx_with_no_sticky_routing(estate, tmp_path):
@@ -121,14 +118,13 @@ def test_a_job_roams_through_nginx_with_no_sticky_routing(estate, tmp_path):
     sent = ipptool(uri, "print-job.test", "-f", tmp_path / "Budget.pdf", seconds=30)
     assert sent.returncode == 0, sent.stdout
     job = alpha.counted("staff", alpha.api("staff", "GET", "jobs/").json()["results"][0]["id"])
-    assert [data[:19] for key, data in objects(estate).items() if key not in before] == [
-        b"govprint document 1"
-    ]
+    (key,) = objects(estate) - before
+    assert estate.s3.get_object(Bucket="print", Key=key)["Body"].read(19) == b"govprint document 1"
     assert alpha.api("staff", "GET", f"jobs/{job['id']}/thumbnail/").content[8:12] == b"WEBP"
 
     assert roam(alpha, estate.beta, "alpha", "staff", job["id"])["impressions"] == 3
     assert page_texts(estate.beta.last_printout("lobby")[0])[0] == "Confidential 1"
-    eventually(lambda: objects(estate).keys() == before.keys())
+    eventually(lambda: objects(estate) == before)
     for web in estate.webs:
         lines = [json.loads(line) for line in web.log.read_text().splitlines()]
         assert any(len(line["request_id"]) == 32 and "route" in line for line in lines)

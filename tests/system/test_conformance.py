@@ -66,7 +66,7 @@ def test_a_laptop_adds_the_pull_queue_and_prints_without_stalling(demo, document
             options = ("-n", 2, "-o", "sides=two-sided-long-edge", "-t", title)
             laptop.run("lp", "-d", "office", *options, documents / "document-a4.pdf")
         eventually(lambda: not laptop.run("lpstat", "-o"), 60)
-        assert "is idle" in laptop.run("lpstat", "-p", "office")
+        eventually(lambda: "is idle" in laptop.run("lpstat", "-p", "office"))
 
     second, first = alpha.api("colleague", "GET", "jobs/").json()["results"][:2]
     assert (first["name"], second["name"]) == ("From the laptop", "And another")

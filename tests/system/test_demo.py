@@ -188,10 +188,15 @@ def test_a_killed_worker_is_replaced_and_nothing_is_lost(demo):
 def test_stopping_ends_every_process_and_the_same_folder_resumes(tmp_path):
     with running_demo(tmp_path / "demo") as first:
         job = first.alpha.upload("staff", make_pdf())
+        supervised = [
+            service.process(command)
+            for service in (first.alpha, first.beta)
+            for command in ("web", "worker", "proxy")
+        ]
         processes = psutil.Process(first.process.pid).children(recursive=True)
     assert first.process.returncode == 0
-    assert len(processes) >= 8
-    assert not [process for process in processes if process.is_running()]
+    assert not [process for process in supervised if process.is_running()]
+    eventually(lambda: not any(map(is_alive, processes)), 10)  # Their helpers follow them out.
 
     with running_demo(tmp_path / "demo") as second:
         assert second.alpha.people == first.alpha.people

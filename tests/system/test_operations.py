@@ -123,12 +123,12 @@ def drains(service):
 
     def slowly():
         yield body[:-100]
-        eventually(lambda: len(service.stored_documents()) > stored)
+        eventually(lambda: service.stored_documents() - stored)
         service.supervisor.send_signal(signal.SIGTERM)
         eventually(lambda: not is_listening(service.peer.address.port))
         yield body[-100:]
 
-    stored = len(service.stored_documents())
+    stored = service.stored_documents()
     wire.Answer(service.peer.http("POST", "/ipp/print", slowly(), headers)[2]).ok()
     assert service.supervisor.wait(20) == 0
 

@@ -8,7 +8,7 @@ import signal
 import sqlite3
 from contextlib import closing
 
-from tests.support.demo import GOVPRINT, running_demo
+from tests.support.demo import GOVPRINT, files_in, running_demo
 from tests.support.pdfs import make_pdf
 from tests.support.saving import SECRET, SPELLINGS, accesses, job_password, password
 from tests.support.tools import CHECKOUT
@@ -40,9 +40,6 @@ def test_secrets_are_in_no_file_log_message_or_answer(tmp_path):
         alpha, seen = demo.alpha, []
         staff, colleague = alpha.queue("staff"), alpha.queue("colleague", "/ipp/printers/lobby")
 
-        def files():
-            return [path.read_bytes() for path in demo.folder.rglob("*") if path.is_file()]
-
         # With the worker stopped, the broker's messages stay to be searched.
         worker = alpha.process("worker")
         with closing(sqlite3.connect(alpha.data_dir / "govprint.sqlite3", timeout=30)) as database:
@@ -52,7 +49,7 @@ def test_secrets_are_in_no_file_log_message_or_answer(tmp_path):
         spellings = [*SPELLINGS.values(), [accesses((TEXT, "access-pin", PIN))], job_password(PIN)]
         answers = [staff("Print-Job", *each, data=make_pdf()).ok() for each in spellings]
         assert list((alpha.data_dir / "broker").glob("*.msg"))
-        seen += files()
+        seen += files_in(demo.folder).values()
         worker.send_signal(signal.SIGCONT)
 
         jobs = [alpha.counted("staff", answer["job-id"])["id"] for answer in answers]
@@ -82,7 +79,7 @@ def test_secrets_are_in_no_file_log_message_or_answer(tmp_path):
         assert all(response.is_success for response in responses)
         assert demo.beta.end_of_visit("lobby", visit) == "completed"
     seen += [
-        *files(),
+        *files_in(demo.folder).values(),
         demo.log.read_bytes(),
         *(a.raw for a in answers),
         *(r.content for r in responses),

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import PANEL, PHONE, look_at, press, scan, sign_in
 from tests.support.cups import ippeveprinter, ipptool, with_credentials
-from tests.support.demo import running_demo
+from tests.support.demo import files_in, running_demo
 from tests.support.pdfs import everything_in, make_pdf, page_texts
 from tests.support.waiting import eventually
 
@@ -30,7 +30,7 @@ PRINT_JOB = """{
 
 
 def files_containing(folder, needle):
-    return [path for path in folder.rglob("*") if path.is_file() and needle in path.read_bytes()]
+    return [path for path, data in files_in(folder).items() if needle in data]
 
 
 def test_a_job_printed_at_alpha_comes_out_of_betas_printer(tmp_path, open_screen):
