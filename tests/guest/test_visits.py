@@ -1,10 +1,13 @@
 import pytest
+import time_machine
+from django.utils import timezone
 
 from govprint.accounting.models import Charge
 from govprint.guest.models import FetchedJob
 from govprint.guest.proxy import Listener
 from govprint.guest.reactions import hurry_visits
 from govprint.guest.tasks import start_visit
+from govprint.guest.visits import poll
 from govprint.home import device_grant
 from govprint.home.codes import enter_code
 from govprint.home.models import Authorization
@@ -15,7 +18,7 @@ from govprint.partners.models import Home, Partner
 from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
-from govprint.work.durable import is_ready
+from govprint.work.durable import after, is_ready
 from govprint.work.models import Work
 from ipp_endpoint import waiting
 from tests.support.pdfs import make_pdf, page_texts
@@ -61,6 +64,14 @@ def test_a_refusal_ends_the_visit_as_denied(visit, owner, skip_ahead):
     skip_ahead(seconds=2)
     run_work()
     assert fresh(visit).state == "denied"
+
+
+def test_a_visit_that_is_told_to_slow_down_waits_five_seconds_longer(visit):
+    interval = visit.poll_seconds
+    with time_machine.travel(timezone.now(), tick=False):
+        assert poll(visit) == after(interval)
+        assert poll(visit) == after(interval + 5)
+    assert (fresh(visit).state, fresh(visit).poll_seconds) == ("waiting", interval + 5)
 
 
 def test_a_visit_waits_and_then_expires(visit, skip_ahead):

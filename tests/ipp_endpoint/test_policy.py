@@ -7,6 +7,7 @@ from django.contrib.auth.models import Group
 
 from govprint.accounting.models import Charge
 from govprint.people.keys import issue_key
+from govprint.people.models import Person
 from govprint.policy.models import PolicyService, Rule
 from govprint.printers.queues import direct_queue, pull_queue
 from tests.support import wire
@@ -161,6 +162,10 @@ def test_3_1_5_an_open_queue_takes_people_with_no_account(site, lobby, has_tls):
         "People with no account",
     )
     assert stranger(ASK).http_status in (401, 426)
+
+    Person.objects.filter(pk=Charge.objects.get().person_id).update(is_active=False)
+    refused = stranger("Print-Job", me, data=make_pdf())
+    assert "no account cannot print here" in refused["status-message"]
 
 
 def test_3_1_6_otherwise_they_are_refused_and_told_why(site, owner, direct, lobby):

@@ -70,6 +70,12 @@ def test_a_colleague_lists_a_saved_job_and_reprints_it_only_with_its_password(
     assert listed(colleagues) == [job]
 
 
+def test_only_its_owner_sees_a_saved_jobs_ticket(direct, colleagues):
+    job = save(direct, accesses(password()))
+    assert direct("Get-Job-Attributes", job=job).ok().all("copies") == [1]
+    assert colleagues("Get-Job-Attributes", job=job).ok().all("copies") == []
+
+
 @pytest.mark.parametrize("encryption", ["sha3-256", "sha2-256"])
 def test_a_hashed_password_opens_a_job_that_was_given_it_plain(pull, direct, encryption):
     job = save(pull, accesses(password()))

@@ -83,6 +83,14 @@ def test_the_panel_shows_the_next_person_nothing_of_the_last(pull, panel, collea
     assert panel.get("/panel/lobby/saved/", follow=True).redirect_chain[-1][0] == "/panel/lobby/"
 
 
+def test_an_old_code_signs_nobody_in_at_a_panel(colleague, lobby, skip_ahead):
+    code = api_for(lobby).post("/api/v1/panel-sessions/", {"purpose": "saved-jobs"}).json()
+    skip_ahead(minutes=5, seconds=1)
+    refused = api_for(colleague).post(f"/api/v1/codes/{code['user_code']}/sign-in/")
+    assert outcome(refused) == (404, "unknown_code")
+    assert "has expired" in refused.json()["message"]
+
+
 def test_without_the_password_nobody_gets_anything_not_even_the_owner(
     pull, owner, colleague, lobby
 ):

@@ -4,6 +4,7 @@ from govprint.accounting.models import Charge, Quota
 from govprint.accounting.quota import balances_of
 from govprint.documents.media import A3, A4
 from govprint.jobs.canceling import cancel
+from govprint.people.models import Person
 from govprint.policy.models import Rule
 from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
@@ -62,6 +63,12 @@ def test_only_ones_own_counted_waiting_jobs_are_released(owner, colleague, lobby
     release(owner, [mine.pk], lobby)
     assert refusal_of(owner, [mine], lobby) == "job_not_held"
     assert refusal_of(owner, [mine.children.get()], lobby) == "unknown_job"
+
+
+def test_an_account_closed_during_a_request_releases_nothing(owner, lobby):
+    job = hold(owner)
+    Person.objects.filter(pk=owner.pk).update(is_active=False)
+    assert refusal_of(owner, [job], lobby) == "account_closed"
 
 
 def test_quota_is_reserved_at_release_and_starts_again_each_month(owner, lobby, skip_ahead):

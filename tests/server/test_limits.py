@@ -58,6 +58,7 @@ def test_subscriptions_and_open_codes(guest, outsider, lobby, settings, skip_ahe
     guest.ask_for_code()
     status, answer = guest.post("device_authorization_endpoint", {})
     assert (status, "Too many codes" in answer["error_description"]) == (429, True)
+    assert answer["error"] == "slow_down"
     outsider.ask_for_code()
     assert [api_for(lobby).post("/api/v1/panel-sessions/").status_code for _ in range(2)] == [
         201,
@@ -105,6 +106,8 @@ def test_forwarded_headers_are_believed_only_from_a_configured_proxy(site, setti
             0
         ]
 
+    assert status() == 303
+    settings.TRUSTED_PROXIES = [ip_network("192.0.2.1")]
     assert status() == 303
     settings.TRUSTED_PROXIES = [ip_network("127.0.0.1"), ip_network("::1")]
     assert status() == 200
