@@ -13,7 +13,7 @@ from benchmarks import pdfs
 from benchmarks.client import Target, once, rate
 from benchmarks.figures import medians_in_turns, seconds_for, show
 from benchmarks.services import departments, quietly, target_of
-from govprint.certificates import LOOPBACK_NAMES, Authority
+from govprint.crypto.certificates import LOOPBACK_NAMES, Authority
 from tests.support import wire
 from tests.support.cups import cupsd, ippeveprinter
 

@@ -119,7 +119,7 @@ if REDIS_URL := env.secret("REDIS_URL"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
     CACHES = {
         "default": {
-            "BACKEND": "govprint.redis_cache.ForgetfulCache",
+            "BACKEND": "govprint.backends.cache.ForgetfulCache",
             "LOCATION": REDIS_URL,
             "KEY_PREFIX": f"govprint-{SERVICE_SLUG}",
         }

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
 
-from govprint.ipp.tls import client_context
+from govprint.http.tls import client_context
 
 
 def validate_https_url(url: str) -> None:

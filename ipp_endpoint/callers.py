@@ -5,10 +5,11 @@ from enum import Flag, auto
 
 from django.conf import settings
 
+from govprint.crypto.sealing import digest
 from govprint.home import print_clients
 from govprint.home.models import Authorization
 from govprint.home.tokens import live_authorization
-from govprint.http_auth import basic_credentials, bearer_token
+from govprint.http.authorization import basic_credentials, bearer_token
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes
@@ -17,7 +18,6 @@ from govprint.partners.models import Partner, PrintServer
 from govprint.people.keys import holder_of
 from govprint.people.models import Key, Person, normalize_upn
 from govprint.printers.models import Queue
-from govprint.sealing import digest
 
 
 class Role(Flag):

@@ -1,7 +1,7 @@
 """Checks, once, what every request must get right, and then calls its handler."""
 
 import ipp_endpoint.operations  # noqa: F401  It fills the registry.
-from govprint.http_auth import bearer_token
+from govprint.http.authorization import bearer_token
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Message
@@ -15,7 +15,7 @@ from ipp_endpoint.callers import (
     with_operator_role,
 )
 from ipp_endpoint.calls import Call, Reply, unsupported_value
-from ipp_endpoint.keeping import SECRET_BEARERS
+from ipp_endpoint.parsing.saved_jobs import SECRET_BEARERS
 from ipp_endpoint.registry import OPERATIONS, Receiver, operations_at
 from ipp_endpoint.targets import Envelope, Target, find_target
 

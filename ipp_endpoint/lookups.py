@@ -5,8 +5,8 @@ from django.db.models import Q, QuerySet
 from govprint.home.tokens import jobs_opened_by
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
-from govprint.jobs import subscriptions
 from govprint.jobs.models import Document, Job, Subscription
+from govprint.jobs.notifications import subscriptions
 from ipp_endpoint.callers import Role
 from ipp_endpoint.calls import Call
 

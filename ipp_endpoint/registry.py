@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from govprint.ipp.codes import Operation
-from govprint.jobs.store import NewFile
+from govprint.jobs.storage.store import NewFile
 from ipp_endpoint.callers import Role
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.targets import Target

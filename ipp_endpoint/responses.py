@@ -1,17 +1,25 @@
-"""Turns a reply, or a refusal of any kind, into an IPP response."""
+"""Turns a reply, or a refusal of any kind, into an IPP response and then into an HTTP one."""
 
+import asyncio
 import logging
+from collections.abc import AsyncIterator, Iterable
 from http import HTTPStatus
+from typing import Any
 
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+
+from govprint.backends.outages import explain_outage
 from govprint.documents.errors import Unprintable
 from govprint.ipp.codes import GroupTag, Status
+from govprint.ipp.encoder import encode
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group, Message, operation_group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
-from govprint.outages import explain_outage
 from govprint.refusals import Refusal
+from ipp_endpoint.callers import Challenge, NeedsTls
 from ipp_endpoint.calls import Reply, Unsupported
 from ipp_endpoint.dispatch import MAJOR_VERSIONS
+from ipp_endpoint.request import MEDIA_TYPE
 
 logger = logging.getLogger("govprint.ipp")
 
@@ -31,6 +39,50 @@ _STATUS_OF_HTTP: dict[int, Status] = {
     HTTPStatus.NOT_FOUND: Status.NOT_FOUND,
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE: Status.REQUEST_ENTITY_TOO_LARGE,
 }
+
+
+def http_response(request: Message | None, reply: Reply) -> HttpResponseBase:
+    """Returns HTTP 200, whatever the IPP status. A document follows the attributes as a stream."""
+    head = encode(response_to(request, reply))
+    if reply.payload is None:
+        return HttpResponse(head, MEDIA_TYPE)
+    length = {"Content-Length": len(head) + reply.payload.size}
+    return StreamingHttpResponse(_stream(head, reply.payload.chunks), MEDIA_TYPE, headers=length)
+
+
+def http_refusal(request: Message | None, error: Exception) -> HttpResponse | None:
+    """Returns the response for the two refusals that clients expect from HTTP, and else None."""
+    if not isinstance(error, Challenge | NeedsTls):
+        return None
+    body = encode(response_to(request, reply_for(error)))
+    if isinstance(error, Challenge):
+        return _Unauthorized(body, has_bad_token=error.bad_token)
+    upgrade = {"Upgrade": "TLS/1.2, HTTP/1.1", "Connection": "Upgrade"}
+    return HttpResponse(body, MEDIA_TYPE, HTTPStatus.UPGRADE_REQUIRED, headers=upgrade)
+
+
+class _Unauthorized(HttpResponse):
+    """A 401 with one WWW-Authenticate header for each scheme, which Django's own cannot hold."""
+
+    def __init__(self, body: bytes, *, has_bad_token: bool) -> None:
+        super().__init__(body, MEDIA_TYPE, HTTPStatus.UNAUTHORIZED)
+        basic, bearer = 'Basic realm="govprint", charset="UTF-8"', 'Bearer realm="govprint"'
+        # The order matters, because clients take the first scheme that they know.
+        self._offers = (
+            [f'{bearer}, error="invalid_token"', basic] if has_bad_token else [basic, bearer]
+        )
+
+    def items(self) -> Any:
+        return [*super().items(), *(("WWW-Authenticate", offer) for offer in self._offers)]
+
+
+async def _stream(head: bytes, document: Iterable[bytes]) -> AsyncIterator[bytes]:
+    """Yields the attributes and then the document, which is read and decrypted on a thread."""
+    chunks = iter(document)
+    chunk: bytes | None = head
+    while chunk is not None:
+        yield chunk
+        chunk = await asyncio.to_thread(next, chunks, None)
 
 
 def response_to(request: Message | None, reply: Reply) -> Message:

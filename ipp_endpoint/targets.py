@@ -1,17 +1,20 @@
 """Which queue a request is for, and by which of its addresses."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import urlsplit
 
-from govprint.addresses import ipps_uri, mtls_url, public_url
+from django.urls import Resolver404, ResolverMatch, resolve, reverse
+
+from govprint.http.public_urls import ipps_uri, mtls_url, public_url
 from govprint.ipp.client import HTTP_SCHEMES
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes
-from govprint.people.keys import QUEUE_URL_PREFIX, live_key
+from govprint.people.keys import live_key
 from govprint.people.models import Key
-from govprint.printers.models import Queue
-from govprint.printers.queues import pull_queue, queue_at
+from govprint.printers.models import Printer, Queue
+from govprint.printers.queues import direct_queue, infrastructure_queue, pull_queue
 from ipp_endpoint.callers import Role, roles_at
 
 
@@ -39,14 +42,54 @@ class Target:
 
 
 def find_target(attributes: Attributes, envelope: Envelope) -> Target:
-    """The HTTP path decides if it can. Clients and proxies put all manner of hosts in URIs."""
+    """Finds the queue by the HTTP path, or by the path of printer-uri if that is no IPP route.
+
+    The host in printer-uri is never read, because clients and proxies put anything there.
+    """
     named = _named_path(attributes)
-    path = (envelope.path if envelope.path.startswith("/ipp/") else named).rstrip("/")
-    of_job, _, job_id = path.rpartition("/")
-    target = _at(path, envelope) or (_at(of_job, envelope) if job_id.isdigit() else None)
+    route = route_of(envelope.path) or route_of(named)
+    target = _target_at(route, envelope) if route else None
     if target is None:
         raise IppError(Status.NOT_FOUND, "There is no queue at this address.")
     return target
+
+
+@lru_cache(maxsize=256)
+def route_of(path: str) -> ResolverMatch | None:
+    """Returns the route of `urls.py` that a path matches. It is cached, since clients poll."""
+    try:
+        route = resolve(path)
+    except Resolver404:
+        return None
+    return route if (route.url_name or "").partition("-")[0] == "ipp" else None
+
+
+def queue_on(route: ResolverMatch) -> Queue | None:
+    """Returns the queue that a route stands for, unless it is a person's secret address."""
+    match route.url_name:
+        case "ipp-pull":
+            return pull_queue()
+        case "ipp-infrastructure":
+            return infrastructure_queue()
+        case "ipp-direct":
+            printer = Printer.objects.filter(slug=route.kwargs["slug"], is_active=True).first()
+            return direct_queue(printer) if printer else None
+    return None
+
+
+def _target_at(route: ResolverMatch, envelope: Envelope) -> Target | None:
+    if route.url_name == "ipp-personal":
+        secret = route.kwargs["secret"]
+        if key := live_key(secret, Key.Kind.QUEUE_URL):
+            return Target(pull_queue(), _uri(reverse("ipp-personal", args=[secret]), envelope), key)
+    elif queue := queue_on(route):
+        return Target(queue, _uri(queue.path, envelope))
+    return None
+
+
+def _uri(path: str, envelope: Envelope) -> str:
+    """Returns a path's public address. A caller with a certificate stays on the port that asks."""
+    return ipps_uri((envelope.fingerprint and mtls_url(path)) or public_url(path))
 
 
 def _named_path(attributes: Attributes) -> str:
@@ -60,12 +103,3 @@ def _named_path(attributes: Attributes) -> str:
     if parts.scheme not in HTTP_SCHEMES:
         raise BadRequest("The target must be an ipps, ipp, https or http URI.")
     return parts.path
-
-
-def _at(path: str, envelope: Envelope) -> Target | None:
-    uri = ipps_uri((envelope.fingerprint and mtls_url(path)) or public_url(path))
-    if path.startswith(QUEUE_URL_PREFIX):
-        key = live_key(path.removeprefix(QUEUE_URL_PREFIX), Key.Kind.QUEUE_URL)
-        return Target(pull_queue(), uri, key) if key else None
-    queue = queue_at(path)
-    return Target(queue, uri) if queue else None

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from govprint.addresses import public_url
+from govprint.http.public_urls import public_url
 from govprint.printers.admin import PrinterAdmin
 from govprint.printers.models import Printer
 from portal.qr_codes import qr_code

@@ -14,9 +14,9 @@ from django.urls import reverse
 from joserfc.errors import JoseError
 from requests import RequestException
 
-from govprint.addresses import public_url
+from govprint.http.public_urls import public_url
+from govprint.i18n import say
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 logger = logging.getLogger("govprint.sign_in")
 

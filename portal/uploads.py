@@ -8,11 +8,12 @@ from django.core.files.uploadhandler import FileUploadHandler
 
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
 from govprint.documents.ticket import Ticket
-from govprint.jobs import intake, store
+from govprint.jobs import intake
 from govprint.jobs.models import Job
 from govprint.jobs.protection import Credentials, check_new_secret
-from govprint.jobs.room import check_room
 from govprint.jobs.saving import Saving, job_fields
+from govprint.jobs.storage import store
+from govprint.jobs.storage.limits import check_storage_limits
 from govprint.people.models import Person
 from govprint.policy.effective import policy_for
 from govprint.policy.permitted import Policy
@@ -51,7 +52,9 @@ def submit_upload(
 ) -> Job:
     policy = upload_policy(person)
     policy.check_printing()
-    check_room(person.pk, saved=saving is not None, more_jobs=1, more_bytes=upload.size or 0)
+    check_storage_limits(
+        person.pk, saved=saving is not None, more_jobs=1, more_bytes=upload.size or 0
+    )
     for kind, text in secrets.items():
         if text:
             check_new_secret(kind, text)

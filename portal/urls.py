@@ -1,6 +1,5 @@
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path, re_path
-from django.views.generic import RedirectView
+from django.urls import include, path
 from django.views.i18n import set_language
 
 from portal.pages import authorizing, jobs, releasing, saved, set_up, signing_in, uploading
@@ -50,6 +49,4 @@ urlpatterns = [
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("language/", set_language, name="language"),
     path("panel/<slug:slug>/", include(_panel)),
-    # For someone who opens a queue's address in a browser.
-    re_path(r"^ipp/", RedirectView.as_view(pattern_name="set-up"), name="ipp"),
 ]

@@ -12,14 +12,14 @@ from django.utils import timezone
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from govprint import certificates
+from govprint.backends.redis import redis_key, shared_redis
+from govprint.crypto import certificates
+from govprint.crypto.own_authority import own_authority
 from govprint.documents.media import A3, A4
-from govprint.jobs import store
-from govprint.own_authority import own_authority
+from govprint.jobs.storage import store
 from govprint.printers.models import Printer
-from govprint.redis_client import redis_key, shared_redis
 from govprint.server.web import WebServer
-from ipp_endpoint import recent_answers
+from ipp_endpoint import attributes_cache
 from tests.support import service, wire
 from tests.support.emptying import empty_tables
 from tests.support.waiting import eventually
@@ -33,7 +33,7 @@ hypothesis_settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 hypothesis_settings.load_profile("seeded")
-recent_answers.FRESH_SECONDS = 0  # Tests change the database behind the server's back.
+attributes_cache.FRESH_SECONDS = 0  # Tests change the database behind the server's back.
 # Or the server would renew its certificate while a test is years ahead.
 certificates.CERTIFICATE_LIFE = certificates.AUTHORITY_LIFE
 TransactionTestCase._fixture_teardown = empty_tables

@@ -7,9 +7,9 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from govprint.accounting.callbacks import announce_charge, announce_visitor_charge
 from govprint.accounting.models import Adjustment, Charge, VisitorCharge
 from govprint.accounting.quota import MEASURES, amounts_of
+from govprint.accounting.webhook_messages import announce_charge, announce_visitor_charge
 from govprint.documents.counting import Usage, share_of
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person

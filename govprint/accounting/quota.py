@@ -17,10 +17,10 @@ from govprint.accounting.models import (
     VisitorQuota,
 )
 from govprint.documents.counting import Usage
+from govprint.i18n import say
 from govprint.partners.models import Home
 from govprint.people.models import Person
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 MEASURES = {
     "impressions": say("sides"),

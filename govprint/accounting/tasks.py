@@ -1,9 +1,49 @@
-from govprint.accounting.callbacks import announce_finished
-from govprint.jobs import states
-from govprint.jobs.models import Job
+"""Delivers webhook messages at least once, trying again after longer and longer waits."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.accounting.models import Delivery, Webhook
+from govprint.accounting.webhooks import ANSWER_SECONDS, post
+from govprint.http.client import http_client
+from govprint.http.tls import shared_context
+from govprint.work.durable import durable
+
+BACKOFF = (
+    timedelta(seconds=5),
+    *(timedelta(minutes=minutes) for minutes in (1, 5, 30)),
+    *(timedelta(hours=hours) for hours in (2, 5, 10, 14, 20, 24)),
+)
 
 
-@states.on_reaching(*states.ENDED)
-def _announce(job: Job) -> None:
-    if job.is_submitted:
-        announce_finished(job)
+@transaction.atomic
+def resend(delivery: Delivery) -> None:
+    Delivery.objects.filter(pk=delivery.pk).update(due_at=timezone.now(), failures=0)
+    deliver.schedule(delivery.webhook_id)
+
+
+@durable("deliver-webhook")
+def deliver(webhook_id: int) -> datetime | None:
+    """One task for each address, so that a dead one ties up one worker."""
+    webhook = Webhook.objects.filter(pk=webhook_id, is_active=True).first()
+    if webhook is None:
+        return None
+    owed = webhook.deliveries.exclude(due_at=None).order_by("due_at")
+    with http_client(shared_context(webhook.ca_certificates), seconds=ANSWER_SECONDS) as http:
+        for delivery in owed.filter(due_at__lte=timezone.now())[:20]:
+            _record(delivery, *post(http, webhook, delivery))
+    return owed.values_list("due_at", flat=True).first()
+
+
+@transaction.atomic
+def _record(delivery: Delivery, succeeded: bool, outcome: str) -> None:
+    delivery.attempts.create(outcome=outcome)
+    now, wait = timezone.now(), BACKOFF[delivery.failures : delivery.failures + 1]
+    if succeeded:
+        delivery.delivered_at, delivery.due_at = now, None
+    else:
+        delivery.failures += 1
+        delivery.due_at = now + wait[0] if wait else None
+    delivery.save(update_fields=["delivered_at", "due_at", "failures"])

@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from govprint.admin_support import ReadOnlyAdmin
-from govprint.audit.exporting import Exportable
+from govprint.audit.csv_export import Exportable
 from govprint.audit.models import Entry
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from govprint.audit.models import Action, Entry
+from govprint.http.request_context import client_address, request_id
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.refusals import Refusal
-from govprint.request_context import client_address, request_id
 
 
 def record(action: Action, actor: object, detail: str = "") -> None:

@@ -11,14 +11,15 @@ from typing import IO, Any
 import httpx
 from django.core.exceptions import ImproperlyConfigured
 
-from govprint.certificates import LOOPBACK_NAMES, Authority
+from govprint.backends.atomic_files import write_file
+from govprint.crypto.certificates import LOOPBACK_NAMES, Authority
 from govprint.demo import credentials
 from govprint.demo.departments import NAMES, Department
 from govprint.demo.welcome import welcome
-from govprint.durable_files import write_file
-from govprint.ipp.client import http_client
-from govprint.ipp.tls import client_context
-from govprint.server import command_name, listeners
+from govprint.http.client import http_client
+from govprint.http.tls import client_context
+from govprint.server import command_name
+from govprint.server.http import listeners
 from govprint.server.supervisor import Child, Supervisor
 
 GRACE_SECONDS = 8

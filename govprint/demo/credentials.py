@@ -5,10 +5,10 @@ import secrets
 from pathlib import Path
 from typing import Any
 
-from govprint.certificates import new_client_certificate
+from govprint.backends.atomic_files import write_file
+from govprint.crypto.certificates import new_client_certificate
+from govprint.crypto.sealing import new_secret
 from govprint.demo.departments import NAMES
-from govprint.durable_files import write_file
-from govprint.sealing import new_secret
 
 PEOPLE = ("staff", "colleague", "mono", "capped", "homebound", "admin")
 PRINTERS = ("lobby", "basic", "network")

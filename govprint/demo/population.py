@@ -9,10 +9,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from govprint.accounting.models import Quota
+from govprint.crypto.sealing import digest
 from govprint.demo.sample import sample_pdf
 from govprint.documents.media import A3, A4
 from govprint.documents.ticket import Ticket
-from govprint.jobs import intake, store
+from govprint.jobs import intake
+from govprint.jobs.storage import store
 from govprint.partners.credentials import register_partner
 from govprint.partners.models import Home, OwnCertificate, Partner
 from govprint.people.models import Key, Person
@@ -22,7 +24,6 @@ from govprint.printers.drivers.base import PrinterError
 from govprint.printers.models import Printer
 from govprint.printers.panel_keys import enrolment_url
 from govprint.printers.queues import pull_queue
-from govprint.sealing import digest
 from govprint.validators import validate_printer_uri
 
 FOLDER_PRINTERS: dict[str, dict[str, Any]] = {

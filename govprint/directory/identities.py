@@ -10,10 +10,10 @@ from django.contrib.auth.models import Group
 from django.db import transaction
 
 from govprint.directory.roles import roles
+from govprint.i18n import say
 from govprint.ipp.text import clean_text
 from govprint.people.models import NO_ACCOUNT, UPN_PATTERN, Identity, Person, normalize_upn
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 Claims = Mapping[str, Any]
 

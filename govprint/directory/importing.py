@@ -12,11 +12,11 @@ from govprint.accounting.models import Period, Quota
 from govprint.accounting.quota import MEASURES
 from govprint.audit.models import Action
 from govprint.audit.trail import record
-from govprint.directory.leaving import end_access
+from govprint.backends.batches import ROWS_IN_A_QUERY, slices
+from govprint.directory.leavers import end_access
 from govprint.directory.records import Record, read_records
 from govprint.directory.roles import roles
 from govprint.people.models import Person
-from govprint.work.upkeep import ROWS_IN_A_QUERY, slices
 
 Membership = Person.groups.through
 

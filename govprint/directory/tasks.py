@@ -9,11 +9,12 @@ from django.utils import timezone
 
 from govprint.accounting.models import Adjustment, Charge, Delivery, Reservation
 from govprint.audit.models import Entry
+from govprint.backends.batches import batches, delete_in_batches
 from govprint.guest.models import FetchedJob, Visit
 from govprint.jobs.models import Document, Job
 from govprint.people.models import ANONYMISED, Person
 from govprint.releases.models import Release
-from govprint.work.upkeep import batches, delete_in_batches, recurring
+from govprint.work.recurring import recurring
 
 # A yearly quota needs this year's charges to be somebody's.
 _LEAST_FOR_CHARGES = timedelta(days=366)

@@ -1,4 +1,4 @@
-from govprint.wording import say
+from govprint.i18n import say
 
 
 class Unprintable(Exception):

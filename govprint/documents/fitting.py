@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from govprint.documents import media
 from govprint.documents.ticket import COLOR_MODES, FINISHINGS, MONOCHROME, ONE_SIDED, SIDES, Ticket
-from govprint.wording import say
+from govprint.i18n import say
 
 _WITHOUT = {
     "staple": say("No staple, because the printer cannot staple."),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from govprint.documents.errors import Unprintable
-from govprint.wording import say
+from govprint.i18n import say
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from govprint.documents.media import A4
 from govprint.documents.raster_options import RasterOptions
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
-from govprint.wording import say
+from govprint.i18n import say
 
 __all__ = ["Limits", "draw_page", "examine", "lay_out", "rasterize", "select_pages", "warm"]
 

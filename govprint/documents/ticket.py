@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 from govprint.documents import media
-from govprint.wording import say
+from govprint.i18n import say
 
 ONE_SIDED = "one-sided"
 SIDES = {

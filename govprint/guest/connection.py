@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from govprint.ipp.client import ANSWER_SECONDS, Client, http_client
+from govprint.http.client import ANSWER_SECONDS, http_client
+from govprint.ipp.client import Client
 from govprint.partners.models import Home
 
 

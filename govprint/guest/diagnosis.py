@@ -12,7 +12,8 @@ from django.utils import timezone
 from govprint.guest import oauth_client
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.oauth_client import HomeUnavailable, OAuthError
-from govprint.ipp.client import CONNECT_SECONDS, http_client, http_url
+from govprint.http.client import CONNECT_SECONDS, http_client
+from govprint.ipp.client import http_url
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError, TransportError
 from govprint.partners.models import Home

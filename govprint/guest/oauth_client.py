@@ -7,7 +7,8 @@ from urllib.parse import quote_plus, urlsplit
 
 import httpx
 
-from govprint.ipp.client import CONNECT_SECONDS, http_client, http_url, read_limited
+from govprint.http.client import CONNECT_SECONDS, http_client, read_limited
+from govprint.ipp.client import http_url
 from govprint.ipp.text import clean_text
 from govprint.partners.models import Home
 from govprint.printers.models import Printer

@@ -11,8 +11,8 @@ from django.db import Error
 from django.db.models import Q
 from django.utils import timezone
 
-from govprint.connections import borrowed_connection
-from govprint.guest import reactions
+from govprint.backends.database import borrowed_connection
+from govprint.guest import home_events
 from govprint.guest.connection import infrastructure_printer
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
@@ -85,7 +85,7 @@ class Listener(threading.Thread):
             self._subscribe(printer)
             logger.info("Following the home %s", self._home.slug)
         with borrowed_connection():
-            reactions.catch_up(self._home, printer)
+            home_events.catch_up(self._home, printer)
         while not self.stopping.is_set():
             if time.monotonic() > self._renew_at:
                 self._renew(printer)
@@ -150,7 +150,7 @@ class Listener(threading.Thread):
     def _act_on(self, event: Attributes) -> None:
         with borrowed_connection():
             if event.string("notify-subscribed-event") == "job-fetchable":
-                reactions.hurry_visits(self._home, event.string("output-device-uuid-assigned"))
+                home_events.hurry_visits(self._home, event.string("output-device-uuid-assigned"))
             elif event.integer("job-state") == JobState.CANCELED:
                 job_id = event.integer("notify-job-id") or event.integer("job-id")
-                reactions.cancel_here(self._home, job_id or 0)
+                home_events.cancel_here(self._home, job_id or 0)

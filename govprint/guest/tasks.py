@@ -1,24 +1,33 @@
-"""The Guest Service's work for each visit."""
+"""Hosts a visit, from the code on the panel to the report that goes home.
+
+`start_visit` gets a code from the visitor's home. A worker then runs `advance_visit` again and
+again: it polls for the token, fetches the visitor's jobs, and drops the token. Each fetched job
+prints as any other does. As it prints and when it ends, the stage table schedules `report_job`,
+which tells the home what came out and ends the visit after its last job.
+
+All that a visit knows is in its row, so either task can carry on after a crash.
+"""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from govprint.documents import sandbox
 from govprint.guest import visits
 from govprint.guest.connection import infrastructure_printer
-from govprint.guest.fetching import Fetcher
+from govprint.guest.job_fetcher import Fetcher
 from govprint.guest.models import FetchedJob, Visit
 from govprint.guest.reporting import report, report_progress
+from govprint.i18n import say
 from govprint.ipp.errors import IppError, TransportError
 from govprint.jobs import states
-from govprint.jobs.models import Job, Stage
+from govprint.jobs.models import Stage
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
-from govprint.wording import say
 from govprint.work.durable import TryLater, after, durable
 
 # Another supplier's home may issue the token a moment before its jobs are fetchable.
@@ -37,12 +46,34 @@ def start_visit(printer: Printer, home: Home) -> Visit:
 
 @durable("advance-visit")
 def advance_visit(visit_id: int) -> datetime | None:
+    """Takes a visit as far as it can go. Returns when to run again, or None when it is over."""
     visit = Visit.objects.select_related("printer", "home__certificate").get(pk=visit_id)
+
+    # 1. Wait for the visitor to confirm at home, which turns the device code into a token.
     if visit.state == Visit.State.WAITING:
         sandbox.warm()
-    if visit.state == Visit.State.WAITING and (next_poll := visits.poll(visit)):
-        return next_poll
-    return _fetch(visit) if visit.sealed_credential else None
+        if next_poll := visits.poll(visit):
+            return next_poll
+    if not visit.sealed_credential:
+        return None  # They refused, the code expired, or the token has been dropped.
+
+    # 2. Fetch their jobs. Each is then checked and printed like any job at this printer.
+    now = timezone.now()
+    approved_at = visit.approved_at or now
+    problem = _fetch_jobs(visit, now)
+    if not problem and not visit.fetched_jobs.exists():
+        if now - approved_at < WAIT_FOR_JOBS:
+            return after(1)
+        problem = say("{home} had no documents for this printer.", home=visit.home)
+    _abort_part_fetched_jobs(visit, problem)
+    visits.finish_fetching(visit, problem)
+
+    # 3. Look once more for jobs that were added late, and then drop the token.
+    last_look = approved_at + WAIT_FOR_MORE_JOBS
+    if now < last_look < visit.expires_at:
+        return last_look
+    visits.forget_token(visit)
+    return None
 
 
 @durable("report-job")
@@ -60,35 +91,28 @@ def report_job(fetched_id: int) -> None:
             raise TryLater(f"{fetched.visit.home.slug}: {error}") from error
 
 
-@states.on_progress
-@states.on_reaching(Stage.PRINTING, Stage.STOPPED, *states.ENDED)
-def _report(job: Job) -> None:
-    if job.home_id and (fetched := FetchedJob.objects.filter(job=job).first()):
-        report_job.schedule(fetched.pk)
+def _fetch_jobs(visit: Visit, now: datetime) -> str:
+    """Fetches all that the home offers. Returns what to tell the visitor if some could not be.
 
-
-def _fetch(visit: Visit) -> datetime | None:
-    now, incoming = timezone.now(), visit.fetched_jobs.filter(job__stage=Stage.INCOMING)
+    A fault that may pass raises TryLater instead, for as long as the token lives.
+    """
     try:
         with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as home:
             fetcher = Fetcher(visit, home)
             fetcher.fetch_all()
-        problem = fetcher.problem
     except (TransportError, IppError) as error:
         may_pass = isinstance(error, TransportError) or error.may_pass
-        is_owed = visit.is_fetching or incoming.exists()
+        is_owed = visit.is_fetching or _part_fetched_jobs(visit).exists()
         if may_pass and is_owed and visit.expires_at > now:
             raise TryLater(f"{visit.home.slug}: {error}") from error
-        problem = say("We could not fetch your documents from {home}.", home=visit.home)
-    if not problem and not visit.fetched_jobs.exists():
-        if now - (visit.approved_at or now) < WAIT_FOR_JOBS:
-            return after(1)
-        problem = say("{home} had no documents for this printer.", home=visit.home)
-    for fetched in incoming:
+        return say("We could not fetch your documents from {home}.", home=visit.home)
+    return fetcher.problem
+
+
+def _abort_part_fetched_jobs(visit: Visit, problem: str) -> None:
+    for fetched in _part_fetched_jobs(visit):
         states.move(fetched.job, Stage.ABORTED, message=problem)
-    visits.finish_fetching(visit, problem)
-    last_look = (visit.approved_at or now) + WAIT_FOR_MORE_JOBS
-    if now < last_look < visit.expires_at:
-        return last_look
-    visits.forget_token(visit)
-    return None
+
+
+def _part_fetched_jobs(visit: Visit) -> QuerySet[FetchedJob]:
+    return visit.fetched_jobs.filter(job__stage=Stage.INCOMING)

@@ -9,18 +9,18 @@ from django.db import transaction
 from django.utils import timezone
 
 from govprint.accounting.quota import check_visitor_quota
+from govprint.crypto.sealing import seal, unseal
 from govprint.documents.counting import Usage
 from govprint.guest import oauth_client
 from govprint.guest.models import Visit
 from govprint.guest.oauth_client import HomeUnavailable, OAuthError
+from govprint.i18n import say
 from govprint.jobs.intake import check_accepting
 from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue
 from govprint.refusals import Refusal
-from govprint.sealing import seal, unseal
-from govprint.wording import say
 from govprint.work.durable import TryLater, after
 
 logger = logging.getLogger(__name__)

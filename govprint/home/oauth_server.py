@@ -21,13 +21,13 @@ from oauthlib.oauth2 import (
 from oauthlib.oauth2.rfc8628.endpoints import DeviceAuthorizationEndpoint
 from oauthlib.oauth2.rfc8628.grant_types import DeviceCodeGrant
 
-from govprint.addresses import public_url
+from govprint.crypto.sealing import digest
 from govprint.home import print_clients
 from govprint.home.models import Authorization
 from govprint.home.polling import INTERVAL_SECONDS, poll_error
 from govprint.home.tasks import close_authorization
 from govprint.home.user_codes import new_user_code
-from govprint.sealing import digest
+from govprint.http.public_urls import public_url
 
 DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
 PRINT_CLIENT_GRANTS = ("authorization_code", "refresh_token")

@@ -16,8 +16,7 @@ from django.views.decorators.http import require_POST, require_safe
 from oauth2_provider.models import DeviceGrant
 from oauth2_provider.oauth2_backends import get_oauthlib_core
 
-from govprint.addresses import mtls_url, public_url
-from govprint.asgi_messages import client_fingerprint
+from govprint.crypto.sealing import digest
 from govprint.home import polling, print_clients, user_codes
 from govprint.home.models import Authorization
 from govprint.home.oauth_server import (
@@ -26,12 +25,13 @@ from govprint.home.oauth_server import (
     PRINT_CLIENT_GRANTS,
     RELEASE_SCOPE,
 )
-from govprint.http_auth import basic_credentials
+from govprint.http.asgi import client_fingerprint
+from govprint.http.authorization import basic_credentials
+from govprint.http.public_urls import mtls_url, public_url
 from govprint.ipp.text import clean_text, device_id
 from govprint.partners.credentials import authenticate_partner
 from govprint.partners.models import Partner
 from govprint.refusals import Refusal
-from govprint.sealing import digest
 
 _NAME_OCTETS = 127
 
@@ -134,7 +134,7 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
         expires__gt=timezone.now(),
     )
     try:
-        user_codes.check_room(waiting.count())
+        user_codes.check_open_code_limit(waiting.count())
     except Refusal as refusal:
         return _answer({"error": "slow_down", "error_description": refusal.message}, refusal.status)
     _, answer, status = get_oauthlib_core().create_device_authorization_response(request)

@@ -12,6 +12,7 @@ from govprint.audit import trail
 from govprint.audit.models import Action
 from govprint.home import user_codes
 from govprint.home.models import PanelSession
+from govprint.i18n import say
 from govprint.ipp.text import clean_text
 from govprint.jobs.models import Job, Stage
 from govprint.jobs.protection import PIN, Credentials, Pass, is_met
@@ -22,7 +23,6 @@ from govprint.refusals import Refusal
 from govprint.releases.gate import attempt_at, release
 from govprint.releases.models import Release
 from govprint.releases.reprints import passes_for
-from govprint.wording import say
 
 SIGNED_IN_FOR = timedelta(minutes=3)
 GUESSES_FOR_PERSON, GUESSES_AT_PANEL, GUESSES_AT_ALL_PANELS = 5, 30, 20
@@ -32,7 +32,7 @@ MOST_PIN_JOBS = 20
 def start(printer: Printer, purpose: str) -> PanelSession:
     now = timezone.now()
     waiting = PanelSession.objects.filter(printer=printer, person=None, expires_at__gt=now)
-    user_codes.check_room(waiting.count())
+    user_codes.check_open_code_limit(waiting.count())
     return PanelSession.objects.create(
         printer=printer,
         purpose=purpose,

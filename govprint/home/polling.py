@@ -7,9 +7,9 @@ from django.utils import timezone
 from oauth2_provider.models import DeviceGrant
 from oauthlib.oauth2.rfc8628 import errors
 
+from govprint.crypto.sealing import digest
 from govprint.home.models import Authorization
 from govprint.jobs.models import Job, Stage
-from govprint.sealing import digest
 
 INTERVAL_SECONDS = 2
 # A client that keeps to the interval can still arrive a little early.

@@ -7,8 +7,8 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from oauth2_provider.models import AccessToken, Application, RefreshToken
 
+from govprint.crypto.sealing import digest
 from govprint.people.models import Person
-from govprint.sealing import digest
 
 SCOPE = "print"
 # Anything on the person's own computer shares one client, since none can prove a name.

@@ -3,14 +3,13 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 from oauth2_provider.models import DeviceGrant, clear_expired
 
-from govprint.home.joining import join
-from govprint.home.models import Authorization, Joining, PanelSession
-from govprint.jobs import states
-from govprint.jobs.fetching import abandon_unless_taken
-from govprint.jobs.models import Job, Stage
-from govprint.wording import say
+from govprint.home.models import Authorization, PanelSession
+from govprint.home.print_server_jobs import join
+from govprint.i18n import say
+from govprint.jobs.models import Job
+from govprint.jobs.output.proxy_handover import abandon_unless_taken
 from govprint.work.durable import durable
-from govprint.work.upkeep import recurring
+from govprint.work.recurring import recurring
 
 # Long enough to tell a person that their code has expired, rather than that it is wrong.
 KEEP_EXPIRED = timedelta(days=1)
@@ -35,12 +34,6 @@ def close_authorization(authorization_id: int) -> datetime | None:
 @durable("join-release")
 def join_release(job_id: int) -> None:
     join(Job.objects.get(pk=job_id))
-
-
-@states.on_reaching(Stage.HELD)
-def _join(job: Job) -> None:
-    if job.print_server_id and Joining.objects.filter(job=job).exists():
-        join_release.schedule(job.pk)
 
 
 @recurring("forget-authorizations", every=timedelta(hours=1))

@@ -6,9 +6,9 @@ from contextlib import suppress
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from govprint.crypto.sealing import digest
 from govprint.home.models import Authorization
 from govprint.jobs.models import Job
-from govprint.sealing import digest
 
 
 def spellings_of(token: str) -> list[str]:

@@ -6,8 +6,8 @@ from http import HTTPStatus
 
 from django.conf import settings
 
+from govprint.i18n import say
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 # No look-alikes, and no vowels to spell words with (RFC 8628 section 6.1).
 ALPHABET = "BCDFGHJKMNPRTVWX34679"
@@ -27,7 +27,7 @@ def normalized(typed: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed))).upper()
 
 
-def check_room(open_codes: int) -> None:
+def check_open_code_limit(open_codes: int) -> None:
     if open_codes >= settings.MAX_OPEN_CODES:
         problem = say("Too many codes are waiting to be used. Try again in a few minutes.")
         raise Refusal("too_many_codes", problem, HTTPStatus.TOO_MANY_REQUESTS)

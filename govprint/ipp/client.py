@@ -1,6 +1,5 @@
 """Sends IPP requests over HTTP."""
 
-import ssl
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,14 +13,10 @@ from govprint.ipp.decoder import Decoder
 from govprint.ipp.encoder import encode
 from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
 from govprint.ipp.message import Group, Message, operation_group
-from govprint.ipp.pacing import PacedTransport
 from govprint.ipp.text import clean_text
 
 IPP_PORT = 631
 HTTP_SCHEMES = {"ipp": "http", "ipps": "https", "http": "http", "https": "https"}
-CONNECT_SECONDS = 5
-ANSWER_SECONDS = 60
-MAX_ANSWER_BYTES = 2 * 1024**2
 
 
 @dataclass(frozen=True)
@@ -38,32 +33,6 @@ def http_url(uri: str) -> str:
     needs_port = parts.port is None and parts.scheme.startswith("ipp")
     netloc = f"{parts.netloc}:{IPP_PORT}" if needs_port else parts.netloc
     return parts._replace(scheme=HTTP_SCHEMES[parts.scheme], netloc=netloc).geturl()
-
-
-def http_client(
-    tls: ssl.SSLContext,
-    credentials: tuple[str, str] | None = None,
-    seconds: float = ANSWER_SECONDS,
-    document_bytes: int = 0,
-) -> httpx.Client:
-    """A client that goes only where it is sent: no redirects, and no compressed answers."""
-    return httpx.Client(
-        transport=PacedTransport(tls, MAX_ANSWER_BYTES + document_bytes),
-        auth=credentials,
-        trust_env=False,
-        timeout=httpx.Timeout(seconds, connect=CONNECT_SECONDS),
-        headers={"User-Agent": "govprint", "Accept-Encoding": "identity"},
-    )
-
-
-def read_limited(response: httpx.Response, max_bytes: int = 64 * 1024) -> bytes:
-    """A small answer from a peer that is not trusted to end it."""
-    body = b""
-    for chunk in response.iter_raw():
-        body += chunk
-        if len(body) > max_bytes:
-            raise httpx.ReadError("the answer is too long")
-    return body
 
 
 class Client:

@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from govprint.admin_support import ReadOnlyAdmin
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job
 from govprint.refusals import Refusal
 

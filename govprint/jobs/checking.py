@@ -14,12 +14,14 @@ from govprint.documents.counting import Contents, count
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
-from govprint.jobs import states, store
-from govprint.jobs.events import record_document_event
+from govprint.i18n import say
+from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.notifications.events import record_document_event
+from govprint.jobs.storage import store
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
-from govprint.wording import say
+from govprint.work.durable import durable
 
 NEEDS_PASSWORD = "document-password-error"
 
@@ -28,6 +30,20 @@ def limits(pages_to_draw: int = 0) -> sandbox.Limits:
     """A document that has passed its check is given time for each page that must be drawn."""
     usual = sandbox.Limits(pages=settings.MAX_PAGES, file_bytes=settings.MAX_DOCUMENT_BYTES)
     return replace(usual, seconds=usual.seconds + 2 * pages_to_draw)
+
+
+@durable("check-jobs-of")
+def check_jobs_of(person_id: int) -> None:
+    """One at a time for each person, so that nobody's documents can take every worker."""
+    unchecked = Job.objects.filter(owner=person_id, stage=Stage.CHECKING).order_by("pk")
+    while job := unchecked.first():
+        check(job)
+
+
+@durable("check-visitors-job")
+def check_visitors_job(job_id: int) -> None:
+    if job := Job.objects.filter(pk=job_id, stage=Stage.CHECKING).first():
+        check(job)
 
 
 def check(job: Job) -> None:
@@ -41,7 +57,7 @@ def check(job: Job) -> None:
 
 
 @transaction.atomic
-def unlock(job: Job, password: str) -> None:
+def give_document_password(job: Job, password: str) -> None:
     """Check a job again, with the password that its owner has now given."""
     states.lock(job)
     document = job.documents.filter(pages=None, is_withdrawn=False).first()

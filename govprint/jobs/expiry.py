@@ -5,9 +5,9 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from govprint.i18n import say
 from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
-from govprint.wording import say
 
 _WAITING = (Stage.HELD, Stage.LOCKED)
 

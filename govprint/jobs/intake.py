@@ -1,22 +1,30 @@
-"""How a job and its documents come in."""
+"""Takes in a job and its documents, whether they come by IPP, by upload or from another home.
 
+A job of one document is taken whole, by `submit`. Any other is made in three steps: `open_job`,
+`add_document` for each document, and `close_job`. Either way, each file is already encrypted and
+on the disk before this module sees it, and the job leaves here at the stage CHECKING.
+"""
+
+from datetime import timedelta
 from http import HTTPStatus
 from typing import Any, NamedTuple
 
 from django.db import transaction
 
 from govprint.documents.ticket import Ticket
+from govprint.i18n import say
 from govprint.ipp.text import clean_text
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
-from govprint.jobs.room import check_room
-from govprint.jobs.store import NewFile
+from govprint.jobs.storage.limits import check_storage_limits
+from govprint.jobs.storage.store import NewFile
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
-from govprint.wording import say
+from govprint.work.durable import durable
 
 MAX_DOCUMENTS = 100
+LONGEST_UPLOAD = timedelta(hours=1)
 UNTITLED = "Untitled"
 UNKNOWN_FORMAT = "application/octet-stream"
 
@@ -28,6 +36,20 @@ class Arrival(NamedTuple):
     name: str = ""
     format: str = UNKNOWN_FORMAT
     password: str = ""
+
+
+@transaction.atomic
+def submit(
+    queue: Queue, owner: Person, name: str, ticket: Ticket, arrival: Arrival, **fields: Any
+) -> Job:
+    """Takes a whole job of one document, or refuses it and keeps nothing."""
+    check_accepting(queue)
+    job = _new_job(queue, owner, name, ticket, {"size": arrival.file.size, **fields})
+    _check_not_empty(arrival)
+    _check_owner_has_space(job, arrival)
+    document = _keep_as_document(arrival, number=1)
+    # Saving it at this stage is what has a worker convert and count it.
+    return states.begin(job, Stage.CHECKING, [document])
 
 
 def check_accepting(queue: Queue) -> None:
@@ -54,7 +76,9 @@ def add_document(job: Job, arrival: Arrival) -> Document:
     if number > MAX_DOCUMENTS:
         problem = say("A job has at most {max_documents} documents.", max_documents=MAX_DOCUMENTS)
         raise Refusal("too_many_documents", problem)
-    document = _new_document(job, number, arrival)
+    _check_not_empty(arrival)
+    _check_owner_has_space(job, arrival)
+    document = _keep_as_document(arrival, number)
     states.begin_document(job, document)
     Job.objects.filter(pk=job.pk).update(size=job.size + document.size)
     return document
@@ -70,14 +94,15 @@ def close_job(job: Job) -> None:
         states.move(job, Stage.ABORTED, message=say("The job has no document."))
 
 
-@transaction.atomic
-def submit(
-    queue: Queue, owner: Person, name: str, ticket: Ticket, arrival: Arrival, **fields: Any
-) -> Job:
-    """A whole job of one document."""
-    check_accepting(queue)
-    job = _new_job(queue, owner, name, ticket, {"size": arrival.file.size, **fields})
-    return states.begin(job, Stage.CHECKING, [_new_document(job, 1, arrival)])
+@durable("abandon-open-job")
+def abandon_open_job(job_id: int) -> None:
+    states.move(
+        Job.objects.get(pk=job_id),
+        Stage.ABORTED,
+        reason="submission-interrupted",
+        message=say("Your computer stopped before it had sent the whole job. Print it again."),
+        only_from=[Stage.INCOMING],
+    )
 
 
 def _new_job(
@@ -96,20 +121,30 @@ def _new_job(
     return job
 
 
-def _new_document(job: Job, number: int, arrival: Arrival) -> Document:
-    size = arrival.file.size
-    if size == 0:
-        raise Refusal(
-            "empty_document", say("The document is empty. Check the file and send it again.")
-        )
+def _check_not_empty(arrival: Arrival) -> None:
+    if arrival.file.size == 0:
+        problem = say("The document is empty. Check the file and send it again.")
+        raise Refusal("empty_document", problem)
+
+
+def _check_owner_has_space(job: Job, arrival: Arrival) -> None:
+    """Applies the owner's storage limits. A visitor's job has no owner here, and so no limits."""
     if job.owner_id:
-        is_saved = job.saved_until is not None
-        check_room(job.owner_id, saved=is_saved, more_jobs=int(job.pk is None), more_bytes=size)
+        check_storage_limits(
+            job.owner_id,
+            saved=job.saved_until is not None,
+            more_jobs=int(job.pk is None),
+            more_bytes=arrival.file.size,
+        )
+
+
+def _keep_as_document(arrival: Arrival, number: int) -> Document:
+    """Records the file in the store, and returns an unsaved document that uses it."""
     document = Document(
         number=number,
         name=clean_text(arrival.name),
         format=arrival.format,
-        size=size,
+        size=arrival.file.size,
         file=arrival.file.keep(),
     )
     document.password = arrival.password

@@ -6,13 +6,13 @@ from django.db import transaction
 
 from govprint.documents.fitting import Capabilities
 from govprint.documents.ticket import Ticket
+from govprint.i18n import say
 from govprint.jobs import states
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Job, Stage
 from govprint.policy.effective import policy_for
 from govprint.policy.permitted import Policy
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 
 def policy_of(job: Job) -> Policy:

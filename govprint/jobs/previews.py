@@ -9,10 +9,10 @@ from django.db import IntegrityError, transaction
 
 from govprint.documents import sandbox
 from govprint.documents.errors import Unprintable
-from govprint.jobs import store
 from govprint.jobs.checking import limits
 from govprint.jobs.models import Job, Preview, StoredFile
 from govprint.jobs.protection import PasswordRequired
+from govprint.jobs.storage import store
 from govprint.refusals import Refusal
 from govprint.work.durable import durable
 

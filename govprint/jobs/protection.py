@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 
-from govprint.certificates import fingerprint, first_certificate
+from govprint.crypto.certificates import fingerprint, first_certificate
+from govprint.i18n import say
 from govprint.jobs.models import Job, Protection
 from govprint.people.models import Person
 from govprint.people.throttle import guessing
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 HASHES = {"sha3-256": hashlib.sha3_256, "sha2-256": hashlib.sha256}
 PASSWORD, PIN, USER_NAME = "password", "pin", "user_name"
@@ -108,7 +108,7 @@ def protection_from(credentials: Credentials) -> Protection | None:
     )
 
 
-def unlock(job: Job, given: Credentials, person: Person) -> Pass:
+def check_credentials(job: Job, given: Credentials, person: Person) -> Pass:
     """Call it outside any transaction, which would roll back the count of wrong guesses."""
     if job.protection is not None:
         _check_complete(job, job.protection, given)

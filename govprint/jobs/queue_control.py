@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from govprint.jobs import queue_state, states
-from govprint.jobs.events import record_queue_event
 from govprint.jobs.models import Job, Stage
+from govprint.jobs.notifications.events import record_queue_event
+from govprint.jobs.tasks.housekeeping import identify_printer
 from govprint.jobs.tasks.printing import feed_printer
-from govprint.jobs.tasks.upkeep import identify_printer
 from govprint.printers.models import Printer, Queue
 from govprint.refusals import Refusal
 

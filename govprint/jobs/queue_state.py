@@ -5,8 +5,8 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from govprint.jobs.events import record_queue_event
 from govprint.jobs.models import Stage
+from govprint.jobs.notifications.events import record_queue_event
 from govprint.printers.discovery import STATE_FIELDS, read_state
 from govprint.printers.models import Printer, Queue
 from govprint.printers.queues import direct_queue

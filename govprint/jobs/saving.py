@@ -12,9 +12,10 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from govprint.i18n import say
 from govprint.ipp.text import clean_text
 from govprint.jobs import states
-from govprint.jobs.canceling import cancel_waiting_reprints
+from govprint.jobs.cancellation import cancel_waiting_reprints
 from govprint.jobs.models import Audience, Job, Protection
 from govprint.jobs.protection import (
     PASSWORD,
@@ -27,7 +28,6 @@ from govprint.jobs.protection import (
 )
 from govprint.people.models import Person
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 
 @dataclass(frozen=True)

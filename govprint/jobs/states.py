@@ -1,6 +1,24 @@
-"""The one table of job and document states. Nothing else writes either."""
+"""The one table of job and document states. Nothing else writes either.
 
-from collections import defaultdict
+A job is always at one *stage*. `TABLE` has a row for each, which gives the `job-state` and the
+reason that IPP clients see, and the stages that may come next. docs/job-stages.md draws it.
+
+`move` is the only way from one stage to another. It is a single UPDATE that matches the job only
+while it is at a stage that leads to the new one. So when two processes race, such as a cancel and
+a printer's last report, one of them wins and the other is told that it did not. In the same
+transaction, `move` records the event that subscribers hear, and schedules the work that the new
+stage calls for. A crash therefore cannot leave a job at a stage with nothing owed to it.
+
+Three kinds of job share the table:
+
+- A *submitted* job is what a person sent. It is checked and held, and is RELEASED for as long as
+  a child is printing it. It then ends as the child did, or is held again if the child failed.
+- A *child* job is one release of a submitted job to one printer. It begins at QUEUED for one of
+  our printers, and at PREPARING or FETCHABLE for a partner's.
+- A *visitor's* job has been fetched from another department. It is checked like a submitted job,
+  and then goes from READY to QUEUED itself, with no child.
+"""
+
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
@@ -8,9 +26,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from govprint.ipp.codes import JobState
-from govprint.jobs import store
-from govprint.jobs.events import record_creation, record_document_event, record_job_event
 from govprint.jobs.models import Document, Job, Protection, Stage
+from govprint.jobs.notifications.events import (
+    record_creation,
+    record_document_event,
+    record_job_event,
+)
+from govprint.jobs.storage import store
 from govprint.printers.models import Queue
 
 
@@ -67,26 +89,10 @@ TABLE = {
     Stage.UNKNOWN: Row(JobState.ABORTED, "errors-detected"),
 }
 
-Follower = Callable[[Job], None]
-_followers: dict[Stage, list[Follower]] = defaultdict(list)
-_progress_followers: list[Follower] = []
-
-
-def on_reaching(*stages: Stage) -> Callable[[Follower], Follower]:
-    """Call a function in the transaction that takes any job to a stage, to schedule work."""
-
-    def follow(follower: Follower) -> Follower:
-        for stage in stages:
-            _followers[stage].append(follower)
-        return follower
-
-    return follow
-
-
-def on_progress(follower: Follower) -> Follower:
-    """Likewise, when there is news of a job that stays at its stage."""
-    _progress_followers.append(follower)
-    return follower
+# What a change of stage calls for is in `govprint/workflow/owed_work.py`. That table reaches into
+# packages that import this one, so it is handed in here when Django starts.
+stage_listeners: list[Callable[[Job, Stage], None]] = []
+progress_listeners: list[Callable[[Job], None]] = []
 
 
 @transaction.atomic(savepoint=False)
@@ -140,8 +146,9 @@ def amend(job: Job, event: str, **fields: Any) -> bool:
     if not _update(job, [stage for stage in TABLE if stage not in ENDED], fields):
         return False
     record_job_event(job, event)
-    for follower in _progress_followers if event == "job-progress" else ():
-        follower(job)
+    if event == "job-progress":
+        for listener in progress_listeners:
+            listener(job)
     return True
 
 
@@ -223,8 +230,8 @@ def _announce(job: Job, stage: Stage) -> None:
         record_job_event(job, "job-fetchable")
         for document in job.documents.all():
             record_document_event(document, "document-fetchable")
-    for follower in _followers[stage]:
-        follower(job)
+    for listener in stage_listeners:
+        listener(job, stage)
 
 
 def _end_documents(job: Job) -> None:

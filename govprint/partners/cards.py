@@ -5,9 +5,10 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.urls import reverse
 
-from govprint.addresses import ipps_uri, mtls_url
-from govprint.own_authority import authority_to_trust
+from govprint.crypto.own_authority import authority_to_trust
+from govprint.http.public_urls import ipps_uri, mtls_url
 from govprint.partners.credentials import newest_own_certificate
 from govprint.refusals import Refusal
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
@@ -40,7 +41,7 @@ class CredentialsCard(Card):
 
 
 def our_card(**more: str) -> dict[str, str]:
-    printer = mtls_url("/ipp/int_print")
+    printer = mtls_url(reverse("ipp-infrastructure"))
     return {
         "format": FORMAT,
         "name": settings.SERVICE_NAME,

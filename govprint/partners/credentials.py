@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from oauth2_provider.models import Application
 
-from govprint.certificates import new_client_certificate
+from govprint.crypto.certificates import new_client_certificate
 from govprint.partners.models import OwnCertificate, Partner, PartnerCertificate
 
 

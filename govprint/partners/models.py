@@ -5,11 +5,11 @@ from django.db import models
 from django.utils import timezone
 from oauth2_provider.models import Application
 
-from govprint.addresses import ipps_uri
-from govprint.certificates import fingerprint, first_certificate
-from govprint.ipp.tls import shared_context
-from govprint.rotating_secret import RotatingSecret
-from govprint.sealing import seal, unseal
+from govprint.crypto.certificates import fingerprint, first_certificate
+from govprint.crypto.rotating_secret import RotatingSecret
+from govprint.crypto.sealing import seal, unseal
+from govprint.http.public_urls import ipps_uri
+from govprint.http.tls import shared_context
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
 
 SECRET_PURPOSE = "home client secret"

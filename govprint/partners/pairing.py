@@ -14,15 +14,15 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from govprint.certificates import fingerprint, first_certificate
-from govprint.ipp.client import http_client, read_limited
+from govprint.crypto.certificates import fingerprint, first_certificate
+from govprint.crypto.sealing import digest, new_secret
+from govprint.http.client import http_client, read_limited
+from govprint.http.tls import client_context
 from govprint.ipp.text import clean_text
-from govprint.ipp.tls import client_context
 from govprint.partners.cards import CredentialsCard, InvitationCard, our_card, read_card
 from govprint.partners.credentials import new_client_id, newest_own_certificate, register_partner
 from govprint.partners.models import Home, Invitation, Partner, PartnerCertificate
 from govprint.refusals import Refusal
-from govprint.sealing import digest, new_secret
 
 PATH = "/pairing/"
 INVITATION_LIFE = timedelta(days=7)

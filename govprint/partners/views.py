@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
-from govprint.http_auth import bearer_token
+from govprint.http.authorization import bearer_token
 from govprint.partners import pairing
 from govprint.refusals import Refusal
 

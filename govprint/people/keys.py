@@ -3,13 +3,14 @@
 import secrets
 from http import HTTPStatus
 
-from govprint.addresses import public_url
+from django.urls import reverse
+
+from govprint.crypto.sealing import digest, new_secret
+from govprint.http.public_urls import public_url
+from govprint.i18n import say
 from govprint.people.models import Key, Person
 from govprint.refusals import Refusal
-from govprint.sealing import digest, new_secret
-from govprint.wording import say
 
-QUEUE_URL_PREFIX = "/ipp/personal/"
 MAX_KEYS = 50
 _TYPEABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -42,7 +43,7 @@ def holder_of(secret: str, kind: Key.Kind) -> Person | None:
 
 def queue_url(secret: str) -> str:
     """As https, which is what Windows asks for. The same address works as ipps."""
-    return public_url(QUEUE_URL_PREFIX + secret)
+    return public_url(reverse("ipp-personal", args=[secret]))
 
 
 def _print_password() -> str:

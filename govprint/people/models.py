@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.functional import cached_property
 
-from govprint.wording import say
+from govprint.i18n import say
 
 
 def normalize_upn(upn: str) -> str:

@@ -4,7 +4,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from govprint.people.models import Attempt
-from govprint.work.upkeep import recurring
+from govprint.work.recurring import recurring
 
 
 @recurring("forget-sign-ins", every=timedelta(hours=1))

@@ -9,11 +9,11 @@ from http import HTTPStatus
 from django.utils import timezone
 from redis import Redis, RedisError
 
+from govprint.backends.redis import redis_key, shared_redis
+from govprint.crypto.sealing import digest
+from govprint.i18n import say
 from govprint.people.models import Attempt
-from govprint.redis_client import redis_key, shared_redis
 from govprint.refusals import Refusal
-from govprint.sealing import digest
-from govprint.wording import say
 
 WINDOW_MINUTES = 5
 _WINDOW = timedelta(minutes=WINDOW_MINUTES)

@@ -11,14 +11,15 @@ from joserfc import jwt
 from joserfc.errors import ExpiredTokenError, JoseError
 from joserfc.jwk import ECKey, KeySet
 
-from govprint.addresses import ipps_uri, public_url
-from govprint.ipp.client import http_client, http_url, read_limited
-from govprint.ipp.tls import client_context
+from govprint.crypto.sealing import seal, unseal
+from govprint.http.client import http_client, read_limited
+from govprint.http.public_urls import ipps_uri, public_url
+from govprint.http.tls import client_context
+from govprint.ipp.client import http_url
 from govprint.people.models import Person
 from govprint.policy.models import PolicyService, SigningKey
 from govprint.policy.permitted import Policy
 from govprint.refusals import Refusal
-from govprint.sealing import seal, unseal
 
 LIFE = timedelta(minutes=30)
 KEYS_PATH = "/.well-known/jwks.json"

@@ -8,8 +8,8 @@ from typing import Any, Self
 from govprint.documents.fitting import Capabilities, Fit
 from govprint.documents.media import LABELS
 from govprint.documents.ticket import MONOCHROME, Ticket
+from govprint.i18n import say
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 _OF_A_JOB = ("printing", "color", "one_sided", "media", "max_copies", "max_pages")
 

@@ -2,7 +2,7 @@ from django.utils import timezone
 
 from govprint.policy.models import OptionsToken
 from govprint.policy.options_tokens import LIFE
-from govprint.work.upkeep import recurring
+from govprint.work.recurring import recurring
 
 
 @recurring("forget-options-tokens", every=LIFE)

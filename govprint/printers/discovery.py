@@ -7,7 +7,8 @@ from urllib.parse import urlsplit
 
 from govprint.documents import media
 from govprint.documents.ticket import FINISHINGS
-from govprint.ipp.client import CONNECT_SECONDS, http_url
+from govprint.http.client import CONNECT_SECONDS
+from govprint.ipp.client import http_url
 from govprint.ipp.codes import PrinterState
 from govprint.ipp.message import Attributes
 from govprint.printers.drivers.base import PrinterError, PrinterRefused, PrinterUnavailable

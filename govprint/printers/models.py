@@ -4,14 +4,15 @@ from pathlib import Path
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
-from govprint.addresses import ipps_uri, public_url
+from govprint.crypto.rotating_secret import RotatingSecret
 from govprint.documents.fitting import Capabilities
 from govprint.documents.media import A4
+from govprint.http.public_urls import ipps_uri, public_url
 from govprint.printers.problems import problem_in
 from govprint.printers.traits import Traits
-from govprint.rotating_secret import RotatingSecret
 from govprint.validators import validate_certificates, validate_printer_uri
 
 
@@ -112,9 +113,6 @@ class Queue(models.Model):
         INFRASTRUCTURE = "infrastructure", "Infrastructure Printer"
         DIRECT = "direct", "Direct queue"
 
-    PATHS = {Kind.PULL: "/ipp/print", Kind.INFRASTRUCTURE: "/ipp/int_print"}
-    DIRECT_PREFIX = "/ipp/printers/"
-
     kind = models.CharField(max_length=16, choices=Kind)
     printer = models.OneToOneField(Printer, models.CASCADE, null=True)
     uuid = models.UUIDField(default=uuid.uuid4, editable=False)
@@ -145,8 +143,8 @@ class Queue(models.Model):
     @property
     def path(self) -> str:
         if self.printer:
-            return self.DIRECT_PREFIX + self.printer.slug
-        return self.PATHS[self.Kind(self.kind)]
+            return reverse("ipp-direct", args=[self.printer.slug])
+        return reverse("ipp-pull" if self.kind == self.Kind.PULL else "ipp-infrastructure")
 
     @property
     def is_identifying(self) -> bool:

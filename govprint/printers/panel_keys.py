@@ -1,8 +1,8 @@
 """The key that lets a panel act for its own printer, and for nothing else."""
 
-from govprint.addresses import public_url
+from govprint.crypto.sealing import digest, new_secret
+from govprint.http.public_urls import public_url
 from govprint.printers.models import Printer
-from govprint.sealing import digest, new_secret
 
 
 def issue_panel_key(printer: Printer) -> str:

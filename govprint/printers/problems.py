@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from govprint.wording import say
+from govprint.i18n import say
 
 OFFLINE = "offline"
 

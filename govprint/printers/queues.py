@@ -19,17 +19,6 @@ def direct_queue(printer: Printer) -> Queue:
     return queue
 
 
-def queue_at(path: str) -> Queue | None:
-    for kind, shared_path in Queue.PATHS.items():
-        if path == shared_path:
-            return Queue.objects.get_or_create(kind=kind)[0]
-    if not path.startswith(Queue.DIRECT_PREFIX) or not path.isprintable():
-        return None
-    slug = path.removeprefix(Queue.DIRECT_PREFIX)
-    printer = Printer.objects.filter(slug=slug, is_active=True).first()
-    return direct_queue(printer) if printer else None
-
-
 def every_queue() -> QuerySet[Queue]:
     pull_queue()
     infrastructure_queue()

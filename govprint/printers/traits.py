@@ -8,8 +8,8 @@ from govprint.documents.ticket import MONOCHROME, Ticket
 from govprint.ipp.message import Attributes
 from govprint.ipp.values import DOTS_PER_INCH, Range, Resolution
 
-PDF = "application/pdf"
-PWG_RASTER = "image/pwg-raster"
+PDF_MEDIA_TYPE = "application/pdf"
+PWG_RASTER_MEDIA_TYPE = "image/pwg-raster"
 _GOOD_RESOLUTION = 300
 
 
@@ -42,10 +42,12 @@ def read_traits(said: Attributes, finishing_numbers: dict[str, int], major_versi
     backs = said.lenient("pwg-raster-document-sheet-back", str)
     return Traits(
         ipp_major_version=major_version,
-        takes_pdf=PDF in formats or not formats,
+        takes_pdf=PDF_MEDIA_TYPE in formats or not formats,
         max_copies=max(copies + said.lenient("copies-supported", int), default=1),
         raster_types=[
-            name for name in get_args(RasterType) if name in types and PWG_RASTER in formats
+            name
+            for name in get_args(RasterType)
+            if name in types and PWG_RASTER_MEDIA_TYPE in formats
         ],
         raster_resolution=_resolution(said),
         sheet_back=next((name for name in backs if name in get_args(SheetBack)), "normal"),

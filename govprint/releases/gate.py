@@ -1,4 +1,13 @@
-"""The one gate. Every way to paper calls `release`."""
+"""The one gate. Every way to paper calls `release`.
+
+Roaming, release at one of our own printers, direct printing and reprinting all pass through it,
+so no rule can be missed on one of them. It first makes every check, and then starts every job, in
+one transaction. A refusal therefore changes nothing, and is only noted in the audit trail.
+
+It prints nothing itself. For each held job it makes a child job, on the printer's queue or on the
+Infrastructure Printer, and reserves the quota that the child will need. When the child ends,
+`settlement.py` turns that reservation into a charge for what really came out.
+"""
 
 from collections.abc import Collection
 from http import HTTPStatus
@@ -10,7 +19,9 @@ from govprint.accounting.models import Reservation
 from govprint.accounting.quota import amounts_of, check_quota
 from govprint.audit import trail
 from govprint.audit.models import Action
-from govprint.documents.counting import total
+from govprint.documents.counting import Usage, total
+from govprint.documents.fitting import Fit
+from govprint.i18n import say
 from govprint.jobs import states
 from govprint.jobs.children import Destination, PartnerPrinter, create_child
 from govprint.jobs.intake import check_accepting
@@ -23,7 +34,6 @@ from govprint.refusals import Refusal
 from govprint.releases.models import Release
 from govprint.releases.reprints import copy_of
 from govprint.releases.terms import Terms
-from govprint.wording import say
 
 
 def release(
@@ -35,14 +45,16 @@ def release(
     joining: Release | None = None,
     stage: Stage = Stage.HELD,
 ) -> Release:
-    """Check rights, policy, secrets and quota, reserve it, and start the jobs. All or nothing."""
+    """Sends some of a person's jobs to one printer, or raises Refusal and sends none.
+
+    `passes` show that protected jobs' secrets have been given. `joining` is an earlier release to
+    add the jobs to. `stage` is where the jobs must be waiting, which is READY for direct printing.
+    """
     with trail.noting_refusal(person, attempt_at(destination)), transaction.atomic():
-        # Locking the person makes their releases take turns, so that none overspends.
-        if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
-            raise Refusal("account_closed", say("Your account is closed."), HTTPStatus.FORBIDDEN)
+        _lock_account(person)
         terms = Terms(person, destination)
         terms.check_destination()
-        jobs = [_waiting(job, person, passes, stage) for job in _named_jobs(person, job_ids)]
+        jobs = [_releasable(job, person, passes, stage) for job in _lock_jobs(person, job_ids)]
         _check_queues(jobs, terms.queue)
         fits = {job: terms.checked_fit(job) for job in jobs}
         usages = {job: job.usage_with(fitted.ticket) for job, fitted in fits.items()}
@@ -50,20 +62,38 @@ def release(
         check_quota(person, amounts_of(total(usages.values()), as_guest=as_guest))
 
         record = joining or _new_release(person, destination)
-        for job, fitted in fits.items():
-            states.move(job, Stage.RELEASED, changes=list(fitted.changes))
-            child = create_child(job, fitted, destination)
-            reserved = amounts_of(usages[job], as_guest=as_guest)
-            Reservation.objects.create(job=child, person=person, **reserved)
+        for job in jobs:
+            child = _start_child(job, fits[job], destination)
+            _reserve_quota(person, child, usages[job], as_guest=as_guest)
             record.children.add(child)
-        numbers = ", ".join(str(job.pk) for job in jobs)
-        trail.record(Action.APPROVAL, person, f"{attempt_at(destination)}: jobs {numbers}")
+        _record_approval(person, jobs, destination)
         return record
 
 
 def attempt_at(destination: Destination) -> str:
     department = f", {destination.partner}" if isinstance(destination, PartnerPrinter) else ""
     return f"Release at {destination.name or 'a printer'}{department}"
+
+
+def _lock_account(person: Person) -> None:
+    """Makes the person's releases take turns, so that two at once cannot overspend a quota."""
+    if not Person.objects.select_for_update(no_key=True).get(pk=person.pk).is_active:
+        raise Refusal("account_closed", say("Your account is closed."), HTTPStatus.FORBIDDEN)
+
+
+def _start_child(job: Job, fitted: Fit, destination: Destination) -> Job:
+    """Marks a job as released, and makes the child job that goes to the printer in its place."""
+    states.move(job, Stage.RELEASED, changes=list(fitted.changes))
+    return create_child(job, fitted, destination)
+
+
+def _reserve_quota(person: Person, child: Job, usage: Usage, *, as_guest: bool) -> None:
+    Reservation.objects.create(job=child, person=person, **amounts_of(usage, as_guest=as_guest))
+
+
+def _record_approval(person: Person, jobs: list[Job], destination: Destination) -> None:
+    numbers = ", ".join(str(job.pk) for job in jobs)
+    trail.record(Action.APPROVAL, person, f"{attempt_at(destination)}: jobs {numbers}")
 
 
 def _new_release(person: Person, destination: Destination) -> Release:
@@ -85,7 +115,7 @@ def _check_queues(jobs: list[Job], to: Queue) -> None:
         raise Refusal("queue_paused", problem, HTTPStatus.CONFLICT)
 
 
-def _named_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
+def _lock_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
     if not job_ids:
         raise Refusal("no_jobs", say("Tick at least one document to print."))
     named = Job.objects.filter(pk__in=job_ids)
@@ -97,7 +127,7 @@ def _named_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
     return jobs
 
 
-def _waiting(job: Job, person: Person, passes: Collection[Pass], stage: Stage) -> Job:
+def _releasable(job: Job, person: Person, passes: Collection[Pass], stage: Stage) -> Job:
     """The job itself, or for a saved one a copy that belongs to whoever is printing it."""
     if job.stage in (Stage.INCOMING, Stage.CHECKING):
         problem = say("“{name}” is still being checked. Try again in a moment.", name=job.name)

@@ -8,15 +8,15 @@ from django.db import transaction
 
 from govprint.audit import trail
 from govprint.documents.ticket import Ticket
+from govprint.i18n import say
 from govprint.jobs import states
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Job, Stage
-from govprint.jobs.protection import Credentials, Pass, PasswordRequired, unlock
-from govprint.jobs.room import check_room
+from govprint.jobs.protection import Credentials, Pass, PasswordRequired, check_credentials
+from govprint.jobs.storage.limits import check_storage_limits
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 
 def passes_for(person: Person, given: Mapping[int, Credentials]) -> list[Pass]:
@@ -25,7 +25,7 @@ def passes_for(person: Person, given: Mapping[int, Credentials]) -> list[Pass]:
     passes = []
     for job in protected.submitted_by(person) | protected.saved_for(person):
         with trail.noting_refusal(person, f"Unlock job {job.pk}"):
-            passes.append(unlock(job, given[job.pk], person))
+            passes.append(check_credentials(job, given[job.pk], person))
     return passes
 
 
@@ -45,7 +45,7 @@ def copy_of(
         raise Refusal("job_not_saved", problem, HTTPStatus.CONFLICT)
     if saved.protection_id and Pass(saved.pk, saved.protection_id) not in passes:
         raise PasswordRequired(saved)
-    check_room(person.pk, saved=False, more_jobs=1)
+    check_storage_limits(person.pk, saved=False, more_jobs=1)
     ticket = ticket or saved.ticket
     documents = [each.copy(at) for at, each in enumerate(saved.printable_documents, start=1)]
     copy = Job(

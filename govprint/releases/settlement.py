@@ -6,9 +6,9 @@ from django.db import transaction
 
 from govprint.accounting.ledger import charge_for, charge_for_visitor
 from govprint.accounting.models import Charge, Reservation
+from govprint.i18n import say
 from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
-from govprint.wording import say
 
 
 @transaction.atomic

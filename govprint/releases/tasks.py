@@ -4,8 +4,8 @@ from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
 from govprint.refusals import Refusal
 from govprint.releases.gate import release
-from govprint.releases.hosting import admit
 from govprint.releases.settlement import settle
+from govprint.releases.visitor_jobs import admit
 from govprint.work.durable import after, durable
 
 PAUSED_POLL_SECONDS = 2
@@ -34,14 +34,3 @@ def print_direct(job_id: int) -> datetime | None:
 @durable("settle-job")
 def settle_job(child_id: int) -> None:
     settle(Job.objects.get(pk=child_id))
-
-
-@states.on_reaching(Stage.READY)
-def _print(job: Job) -> None:
-    print_direct.schedule(job.pk)
-
-
-@states.on_reaching(*states.ENDED)
-def _settle(job: Job) -> None:
-    if not job.is_submitted:
-        settle_job.schedule(job.pk)

@@ -5,6 +5,7 @@ from http import HTTPStatus
 
 from govprint.documents.fitting import Fit, fit
 from govprint.documents.ticket import MONOCHROME
+from govprint.i18n import say
 from govprint.jobs.children import Destination, PartnerPrinter
 from govprint.jobs.models import Job
 from govprint.people.models import Person
@@ -13,7 +14,6 @@ from govprint.policy.permitted import Policy
 from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue, infrastructure_queue
 from govprint.refusals import Refusal
-from govprint.wording import say
 
 
 class GuestPrintingNotAllowed(Refusal):

@@ -1,4 +1,9 @@
-"""Everything that the web process serves."""
+"""The ASGI application, through which every request to the web process comes.
+
+It learns who the client is, gives the request an id, and passes it to one of three handlers. IPP
+goes to its view through our streaming handler. Health checks and metrics are answered without
+Django. Everything else goes through Django's own handler and middleware.
+"""
 
 import os
 import re
@@ -7,13 +12,12 @@ import warnings
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-from govprint.asgi_messages import ROUTE, Receive, Scope, Send, header
-from govprint.request_context import client_address, request_id
-from govprint.server.forwarding import apply_forwarded
+from govprint.http.asgi import ROUTE, Receive, Scope, Send, header
+from govprint.http.request_context import client_address, request_id
+from govprint.server.http.django_handler import DjangoHandler
+from govprint.server.http.forwarded_headers import apply_forwarded
 from govprint.server.monitoring import PATHS, Monitor
-from govprint.server.pages import Pages
-from ipp_endpoint.application import Application as IppApplication
-from ipp_endpoint.application import has_ipp
+from ipp_endpoint.handler import StreamingHandler, is_ipp_request
 
 # WhiteNoise's files are small, so it does not matter that Django reads each in one go.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
@@ -23,8 +27,8 @@ _CLIENT_LEFT = 499
 
 class Application:
     def __init__(self) -> None:
-        self.ipp = IppApplication()
-        self._pages = Pages()
+        self.ipp = StreamingHandler()
+        self._django = DjangoHandler()
         self._monitor = Monitor()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -40,7 +44,7 @@ class Application:
             if message["type"] == "http.response.start":
                 status = int(message["status"])
                 if scope.get(ROUTE) == "admin":
-                    self.ipp.recent_answers.forget()
+                    self.ipp.shared.attributes_cache.forget()
                 own = (b"x-request-id", request_id.get().encode())
                 message = {**message, "headers": [*message["headers"], own]}
             await send(message)
@@ -51,10 +55,9 @@ class Application:
             self._monitor.note(scope, status, time.perf_counter() - started)
 
     def _handler(self, scope: Scope) -> Callable[[Scope, Receive, Send], Awaitable[None]]:
-        # CUPS's tools post some operations to /admin or /, whichever queue they are about.
-        if scope["method"] == "POST" and (scope["path"].startswith("/ipp/") or has_ipp(scope)):
+        if is_ipp_request(scope):
             return self.ipp
-        return self._monitor if scope["path"].rstrip("/") in PATHS else self._pages
+        return self._monitor if scope["path"].rstrip("/") in PATHS else self._django
 
 
 def _request_id(scope: Scope) -> str:

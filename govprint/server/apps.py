@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.core import checks
 
@@ -9,3 +11,5 @@ class ServerConfig(AppConfig):
 
     def ready(self) -> None:
         checks.register(check_settings)
+        # The table imports models, which cannot be imported until now.
+        import_module("govprint.workflow.owed_work").connect()

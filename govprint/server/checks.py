@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core import checks
 from django.core.exceptions import ValidationError
 
-from govprint.sealing import keys_in
+from govprint.crypto.sealing import keys_in
 from govprint.validators import validate_https_url, validate_service_url
 
 MIN_KEY_LENGTH = 32

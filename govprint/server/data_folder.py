@@ -5,8 +5,8 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 
 from govprint import environment
-from govprint.durable_files import write_file
-from govprint.sealing import new_secret
+from govprint.backends.atomic_files import write_file
+from govprint.crypto.sealing import new_secret
 
 FORMAT_VERSION = "1"
 _KEYS = {"SECRET_KEY": "secret.key", "SERVICE_KEY": "service.key"}

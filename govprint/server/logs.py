@@ -5,7 +5,7 @@ import logging
 import re
 from datetime import UTC, datetime
 
-from govprint.request_context import request_id
+from govprint.http.request_context import request_id
 
 # Libraries' messages can quote a secret address, or a row with a document's name.
 _PRIVATE = re.compile(

@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from govprint.asgi_messages import ROUTE
-from govprint.outages import explain_outage
+from govprint.backends.outages import explain_outage
+from govprint.http.asgi import ROUTE
 
 
 class Observed:

@@ -19,16 +19,16 @@ from prometheus_client import (
 )
 from prometheus_client.core import GaugeMetricFamily, Metric
 
-from govprint import asgi_messages as asgi
 from govprint.accounting.models import Delivery
+from govprint.backends.threads import in_thread
 from govprint.guest.models import FetchedJob
-from govprint.http_auth import bearer_token
+from govprint.http import asgi
+from govprint.http.authorization import bearer_token
 from govprint.jobs.models import Job
-from govprint.jobs.shelves import shelf
+from govprint.jobs.storage.backends import storage_backend
 from govprint.printers.models import Printer
 from govprint.work.durable import is_ready
 from govprint.work.models import Work
-from ipp_endpoint.threads import in_thread
 
 logger = logging.getLogger("govprint.requests")
 
@@ -126,7 +126,7 @@ class Monitor:
 def _failing_parts() -> list[str]:
     """Not Redis: without it jobs are still taken, and wait."""
     failing = []
-    for part, check in (("database", Work.objects.exists), ("documents", shelf().check)):
+    for part, check in (("database", Work.objects.exists), ("documents", storage_backend().check)):
         try:
             check()
         except (Error, OSError):

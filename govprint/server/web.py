@@ -6,12 +6,12 @@ import socket
 import uvicorn
 from django.conf import settings
 
-from govprint.addresses import port_of
-from govprint.server.accepting import Doorway
+from govprint.http.public_urls import port_of
 from govprint.server.application import Application
-from govprint.server.listeners import listen
-from govprint.server.protocol import Protocol
-from govprint.server.tls import LiveContext
+from govprint.server.http.accept_loop import AcceptLoop
+from govprint.server.http.listeners import listen
+from govprint.server.http.protocol import Protocol
+from govprint.server.http.tls import LiveContext
 
 CERTIFICATE_CHECK_SECONDS = 2
 # Longer than a client's own idle limit, so that we never close what it is about to use.
@@ -61,10 +61,15 @@ class WebServer(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await asyncio.to_thread(self.refresh_certificates)
         await super().startup([])
-        doorway = self.doorway = Doorway(lambda: Protocol(self.config, self.server_state, {}))
+        accept_loop = self.accept_loop = AcceptLoop(
+            lambda: Protocol(self.config, self.server_state, {})
+        )
         work = [
-            *(doorway.serve(listener, self._tls.first) for listener in self._sockets),
-            *(doorway.serve(listener, self._mutual_tls.first) for listener in self._mutual_sockets),
+            *(accept_loop.serve(listener, self._tls.first) for listener in self._sockets),
+            *(
+                accept_loop.serve(listener, self._mutual_tls.first)
+                for listener in self._mutual_sockets
+            ),
             self._keep_certificates_fresh(),
         ]
         self._tasks = [asyncio.create_task(each) for each in work]
@@ -73,7 +78,7 @@ class WebServer(uvicorn.Server):
         for task in self._tasks:
             task.cancel()
         await asyncio.wait(self._tasks)
-        self._application.ipp.waiters.close()
+        self._application.ipp.shared.waiters.close()
         dropping = asyncio.create_task(self._drop_finished_connections())
         await super().shutdown(self._sockets + self._mutual_sockets)
         dropping.cancel()

@@ -11,10 +11,10 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from django.db import Error
 
+from govprint.backends.database import borrowed_connection
 from govprint.celery import app
-from govprint.connections import borrowed_connection
 from govprint.work.durable import sweep
-from govprint.work.upkeep import start_recurring_tasks
+from govprint.work.recurring import start_recurring_tasks
 
 logger = logging.getLogger(__name__)
 

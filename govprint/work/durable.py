@@ -14,8 +14,8 @@ from django.db import OperationalError, transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from govprint.backends.database import borrowed_connection
 from govprint.celery import app
-from govprint.connections import borrowed_connection
 from govprint.work.models import Work
 
 logger = logging.getLogger(__name__)

@@ -17,7 +17,7 @@ from typing import Any
 from django.conf import settings
 from kombu.transport import filesystem
 
-from govprint.work.doorbell import Doorbell, ring
+from govprint.work.broker_wake_up import WakeUpSocket, wake_worker
 
 _TURN_SECONDS = 0.25
 
@@ -27,7 +27,7 @@ class Channel(filesystem.Channel):
         partial = Path(self.data_folder_in) / f"{time.time_ns()}-{uuid.uuid4().hex}"
         partial.write_text(json.dumps(payload))
         partial.rename(f"{partial}.{queue}.msg")
-        ring(self.data_folder_in)
+        wake_worker(self.data_folder_in)
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         # An idle worker asks 25 times a second, and Path.glob costs several times as much.
@@ -47,8 +47,8 @@ class Transport(filesystem.Transport):
     Channel = Channel
 
     @cached_property
-    def _doorbell(self) -> Doorbell:
-        return Doorbell(settings.CELERY_BROKER_TRANSPORT_OPTIONS["data_folder_in"])
+    def _wake_up_socket(self) -> WakeUpSocket:
+        return WakeUpSocket(settings.CELERY_BROKER_TRANSPORT_OPTIONS["data_folder_in"])
 
     def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
         # Celery notices that it should stop only between calls, and asks for 2 seconds each.
@@ -57,5 +57,5 @@ class Transport(filesystem.Transport):
             with suppress(TimeoutError):
                 super().drain_events(connection, 0)
                 return
-            self._doorbell.wait(self.polling_interval or _TURN_SECONDS)
+            self._wake_up_socket.wait(self.polling_interval or _TURN_SECONDS)
         raise TimeoutError

@@ -10,7 +10,7 @@ from govprint.ipp.codes import GroupTag, JobState
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.jobs.models import Document, Job, Stage
-from govprint.jobs.rendering import left_for
+from govprint.jobs.output.rendering import left_for
 from govprint.printers.ticket_attributes import ticket_attributes
 from ipp_endpoint.describing.selection import Plain, select, times, up_time
 

@@ -5,23 +5,22 @@ from collections.abc import Collection
 from django.conf import settings
 from django.utils import timezone
 
-from govprint.addresses import ipps_uri, mtls_url, public_url
 from govprint.documents.formats import accepted_formats
 from govprint.home import print_clients
 from govprint.home.oauth_server import RELEASE_SCOPE
+from govprint.http.public_urls import ipps_uri, mtls_url, public_url
 from govprint.ipp.codes import GroupTag, PrinterState
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.ipp.values import UNKNOWN, Range
-from govprint.jobs import subscriptions
 from govprint.jobs.intake import UNKNOWN_FORMAT
+from govprint.jobs.notifications import subscriptions
 from govprint.policy.permitted import Policy
 from govprint.printers.models import Queue
 from govprint.printers.problems import problem_in
 from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES
-from ipp_endpoint.binding import APPLICATION
 from ipp_endpoint.callers import PROXIES, Role
-from ipp_endpoint.describing.keeping import keeping_description
+from ipp_endpoint.describing.saved_jobs import saved_jobs_description
 from ipp_endpoint.describing.selection import Plain, select, up_time
 from ipp_endpoint.describing.template import (
     FIXED_CHOICES,
@@ -29,8 +28,9 @@ from ipp_endpoint.describing.template import (
     media_description,
     raster_description,
 )
-from ipp_endpoint.inflating import COMPRESSIONS
-from ipp_endpoint.keeping import KEEPING_ATTRIBUTES
+from ipp_endpoint.parsing.compression import COMPRESSIONS
+from ipp_endpoint.parsing.policy import APPLICATION
+from ipp_endpoint.parsing.saved_jobs import SAVE_ATTRIBUTES
 from ipp_endpoint.registry import operations_at
 from ipp_endpoint.targets import Target
 
@@ -58,7 +58,7 @@ def printer_group(target: Target, requested: Collection[str], policy: Policy) ->
             **_protocol(target),
             **_for_callers(target),
             **_for_policy(queue),
-            **keeping_description(),
+            **saved_jobs_description(),
             **_state(queue),
             **media_description(offered),
             **raster_description(offered),
@@ -135,7 +135,7 @@ def _protocol(target: Target) -> Plain:
             *TICKET_ATTRIBUTES,
             *FIXED_CHOICES,
             "job-hold-until",
-            *KEEPING_ATTRIBUTES,
+            *SAVE_ATTRIBUTES,
         ],
         "document-creation-attributes-supported": [*TICKET_ATTRIBUTES, "document-name"],
         "job-ids-supported": True,

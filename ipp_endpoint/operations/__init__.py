@@ -3,7 +3,7 @@
 from ipp_endpoint.operations import (
     devices,
     documents,
-    fetching,
+    fetch,
     jobs,
     notifications,
     printer,
@@ -15,7 +15,7 @@ from ipp_endpoint.operations import (
 __all__ = [
     "devices",
     "documents",
-    "fetching",
+    "fetch",
     "jobs",
     "notifications",
     "printer",

@@ -5,9 +5,10 @@ from django.db import transaction
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Group
-from govprint.jobs import output_devices, queue_state, states
-from govprint.jobs.fetching import Report, report_on_job
+from govprint.jobs import queue_state, states
 from govprint.jobs.models import OutputDevice
+from govprint.jobs.output import devices
+from govprint.jobs.output.proxy_handover import Report, report_on_job
 from ipp_endpoint.callers import PROXIES, Role
 from ipp_endpoint.calls import Call, Reply, required
 from ipp_endpoint.lookups import visible_jobs
@@ -20,13 +21,13 @@ _GROUP_NAMES = {"all", "printer-description", "job-template"}
 @handles(Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, PROXIES)
 @transaction.atomic
 def update_output_device_attributes(call: Call) -> Reply:
-    output_devices.update(_device(call), call.request.group(GroupTag.PRINTER))
+    devices.update(_device(call), call.request.group(GroupTag.PRINTER))
     return Reply()
 
 
 @handles(Operation.GET_OUTPUT_DEVICE_ATTRIBUTES, PROXIES)
 def get_output_device_attributes(call: Call) -> Reply:
-    known, requested = output_devices.attributes_of(_registered_device(call)), call.requested()
+    known, requested = devices.attributes_of(_registered_device(call)), call.requested()
     if not requested & _GROUP_NAMES:
         known = Attributes(item for item in known.items() if item[0] in requested)
     return Reply([Group(GroupTag.PRINTER, known)])
@@ -34,7 +35,7 @@ def get_output_device_attributes(call: Call) -> Reply:
 
 @handles(Operation.DEREGISTER_OUTPUT_DEVICE, PROXIES)
 def deregister_output_device(call: Call) -> Reply:
-    output_devices.deregister(_registered_device(call))
+    devices.deregister(_registered_device(call))
     return Reply()
 
 

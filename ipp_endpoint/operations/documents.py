@@ -1,7 +1,7 @@
 """Operations on the documents of a job (PWG 5100.5)."""
 
 from govprint.ipp.codes import Operation
-from govprint.jobs import canceling
+from govprint.jobs import cancellation
 from ipp_endpoint.callers import FETCHERS, OWNERS
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.describing.job import document_group
@@ -22,5 +22,5 @@ def get_document_attributes(call: Call) -> Reply:
 
 @handles(Operation.CANCEL_DOCUMENT, OWNERS)
 def cancel_document(call: Call) -> Reply:
-    canceling.cancel_document(named_document(call))
+    cancellation.cancel_document(named_document(call))
     return Reply()

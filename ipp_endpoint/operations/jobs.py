@@ -10,7 +10,7 @@ from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text
 from govprint.jobs import queue_control
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job, Stage
 from govprint.refusals import Refusal
 from ipp_endpoint.callers import FETCHERS, OWNERS, SENDERS, Role

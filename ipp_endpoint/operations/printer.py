@@ -7,10 +7,10 @@ from govprint.jobs import queue_control
 from govprint.policy import authorizations, options_tokens
 from govprint.policy.effective import policy_for
 from govprint.policy.permitted import Policy
-from ipp_endpoint.binding import application_of
 from ipp_endpoint.callers import SUBSCRIBERS, Role
 from ipp_endpoint.calls import Call, Reply, unsupported_value
 from ipp_endpoint.describing.queue import document_formats, printer_group
+from ipp_endpoint.parsing.policy import application_of
 from ipp_endpoint.registry import handles
 
 

@@ -7,8 +7,8 @@ from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes
 from govprint.ipp.text import clean_text
 from govprint.ipp.values import UNKNOWN
-from govprint.jobs.fetching import Report, report_on_document, report_on_job
 from govprint.jobs.models import Job
+from govprint.jobs.output.proxy_handover import Report, report_on_document, report_on_job
 from govprint.printers.ticket_attributes import read_ticket
 from ipp_endpoint.callers import FETCHERS, PROXIES
 from ipp_endpoint.calls import Call, Reply

@@ -6,20 +6,20 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from govprint.home.joining import join_when_checked
+from govprint.home.print_server_jobs import join_when_checked
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
 from govprint.jobs import intake, saving, states
+from govprint.jobs.intake import LONGEST_UPLOAD, abandon_open_job
 from govprint.jobs.models import Job
-from govprint.jobs.store import NewFile
-from govprint.jobs.tasks.arriving import LONGEST_UPLOAD, abandon_open_job
+from govprint.jobs.storage.store import NewFile
 from govprint.releases.reprints import copy_of, passes_for
-from ipp_endpoint.binding import bind
 from ipp_endpoint.callers import OWNERS, SENDERS, Role
 from ipp_endpoint.calls import Call, Reply, required
 from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
-from ipp_endpoint.job_requests import (
-    JobRequest,
+from ipp_endpoint.lookups import named_job, saved_jobs
+from ipp_endpoint.parsing.jobs import (
+    NewJobRequest,
     TicketRequest,
     asks_to_hold,
     read_document_request,
@@ -28,24 +28,27 @@ from ipp_endpoint.job_requests import (
     read_template,
     release_to_join,
 )
-from ipp_endpoint.keeping import presented_credentials, refuse_keeping
-from ipp_endpoint.lookups import named_job, saved_jobs
+from ipp_endpoint.parsing.policy import bind
+from ipp_endpoint.parsing.saved_jobs import presented_credentials, refuse_save_attributes
+from ipp_endpoint.parsing.subscriptions import subscribe
 from ipp_endpoint.registry import Receiver, handles
-from ipp_endpoint.subscribing import subscribe
 
 
 @handles(Operation.PRINT_JOB, SENDERS)
 def print_job(call: Call) -> Receiver:
-    document, asked = read_document_request(call), read_job_request(call)
+    """Takes a job of one document. All that can be refused is, before the document is read."""
+    document = read_document_request(call)  # Its name, format, compression and password.
+    asked = read_job_request(call)  # Its owner, how to save it, and its ticket under their policy.
     fields = _job_fields(call, asked)
 
+    # The view now streams the document into the store, and then calls this with the file.
     @transaction.atomic
     def receive(file: NewFile) -> Reply:
-        ticket = asked.template.ticket
-        job = intake.submit(
-            call.queue, asked.owner, asked.name, ticket, document.arriving_in(file), **fields
-        )
-        return _created(call, job, asked)
+        arrival, ticket = document.arriving_in(file), asked.template.ticket
+        job = intake.submit(call.queue, asked.owner, asked.name, ticket, arrival, **fields)
+        if asked.joining:
+            join_when_checked(job, asked.joining)
+        return _receipt(call, job, asked.template)
 
     return Receiver(receive, document.compression)
 
@@ -63,7 +66,9 @@ def create_job(call: Call) -> Reply:
     with transaction.atomic():
         job = intake.open_job(call.queue, asked.owner, asked.name, asked.template.ticket, **fields)
         _await_document(job)
-        return _created(call, job, asked)
+        if asked.joining:
+            join_when_checked(job, asked.joining)
+        return _receipt(call, job, asked.template)
 
 
 @handles(Operation.SEND_DOCUMENT, SENDERS)
@@ -109,7 +114,7 @@ def validate_document(call: Call) -> Reply:
 
 @handles(Operation.CLOSE_JOB, SENDERS)
 def close_job(call: Call) -> Reply:
-    refuse_keeping(call)
+    refuse_save_attributes(call)
     job = named_job(call)
     _close(job)
     return Reply([job_group(job, call.uri, RECEIPT)])
@@ -122,7 +127,7 @@ def resubmit_job(call: Call) -> Reply:
     saved = saved_jobs(call).filter(pk=call.job_id).first()
     if saved is None:
         raise IppError(Status.NOT_POSSIBLE, f"{named_job(call)} is not a saved job.")
-    refuse_keeping(call, ["job-storage"])
+    refuse_save_attributes(call, ["job-storage"])
     passes = passes_for(call.person, {saved.pk: presented_credentials(call)})
     asked = read_template(call, bind(call, call.person, saved.application), saved.ticket)
     hold = asks_to_hold(call) or call.everything.string("job-release-action") == "owner-authorized"
@@ -132,7 +137,7 @@ def resubmit_job(call: Call) -> Reply:
         return _receipt(call, job, asked)
 
 
-def _job_fields(call: Call, asked: JobRequest) -> dict[str, Any]:
+def _job_fields(call: Call, asked: NewJobRequest) -> dict[str, Any]:
     """Hashing secrets is slow, so call this before the transaction."""
     return {
         "hold_requested": asked.hold,
@@ -141,14 +146,8 @@ def _job_fields(call: Call, asked: JobRequest) -> dict[str, Any]:
         "stranger": call.caller.stranger,
         "application": asked.template.binding.application,
         **asked.template.job_fields,
-        **saving.job_fields(asked.keeping.saving, asked.keeping.credentials),
+        **saving.job_fields(asked.save.saving, asked.save.credentials),
     }
-
-
-def _created(call: Call, job: Job, asked: JobRequest) -> Reply:
-    if asked.joining:
-        join_when_checked(job, asked.joining)
-    return _receipt(call, job, asked.template)
 
 
 def _await_document(job: Job) -> None:

@@ -4,13 +4,13 @@ from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Group
 from govprint.jobs.models import Job
-from govprint.jobs.subscriptions import grant_lease
+from govprint.jobs.notifications.subscriptions import grant_lease
 from ipp_endpoint.callers import SUBSCRIBERS, Role
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.describing.subscription import subscription_group
 from ipp_endpoint.lookups import named_job, named_subscription, own_subscriptions
+from ipp_endpoint.parsing.subscriptions import lease_asked, subscribe
 from ipp_endpoint.registry import handles
-from ipp_endpoint.subscribing import lease_asked, subscribe
 
 
 @handles(Operation.CREATE_PRINTER_SUBSCRIPTIONS, SUBSCRIBERS)

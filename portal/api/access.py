@@ -9,7 +9,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
-from govprint.http_auth import bearer_token
+from govprint.http.authorization import bearer_token
 from govprint.people.keys import holder_of
 from govprint.people.models import Key, Person
 from govprint.printers.models import Printer

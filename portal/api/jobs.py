@@ -15,7 +15,7 @@ from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from govprint.documents.fitting import Capabilities
 from govprint.jobs import checking, options, previews
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job
 from govprint.jobs.protection import PASSWORD, PIN
 from govprint.jobs.saving import Saving
@@ -109,7 +109,7 @@ class JobViewSet(ReadOnlyModelViewSet[Job]):
     def unlock(self, request: Request, pk: str) -> Response:
         """Give the password of a job that is held with document-password-error."""
         job, given = self.get_object(), validated(DocumentPasswordSerializer, request)
-        checking.unlock(job, given.validated_data["document_password"])
+        checking.give_document_password(job, given.validated_data["document_password"])
         return Response(JobSerializer(job).data)
 
     @extend_schema(responses={(200, previews.MEDIA_TYPE): OpenApiTypes.BINARY})

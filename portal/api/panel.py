@@ -13,10 +13,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework.viewsets import GenericViewSet
 
-from govprint.addresses import public_url
 from govprint.home import panel_sessions, user_codes
 from govprint.home.models import PanelSession
 from govprint.home.oauth_server import VERIFICATION_PATH
+from govprint.http.public_urls import public_url
 from govprint.ipp.codes import MAX_INTEGER
 from govprint.jobs import saving
 from govprint.jobs.protection import Credentials

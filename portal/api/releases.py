@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet, ViewSet
 
-from govprint.home import codes, panel_sessions
+from govprint.home import code_entry, panel_sessions
 from govprint.home.models import PanelSession
 from govprint.ipp.codes import MAX_INTEGER
 from govprint.jobs.checking import wait_until_checked
@@ -23,7 +23,7 @@ from govprint.releases.models import Release
 from govprint.releases.reprints import passes_for
 from portal.api.access import person_of
 from portal.api.fields import ID_PATTERN, SecretsSerializer, strings, validated
-from portal.requests import address_of
+from portal.request_info import address_of
 
 
 class NewReleaseSerializer(SecretsSerializer):
@@ -84,8 +84,8 @@ class ReleaseViewSet(ReadOnlyModelViewSet[Release]):
         if "printer" in given:
             release = gate.release(person, job_ids, _printer(given["printer"]), passes=passes)
         else:
-            asking = codes.enter_code(person, given["user_code"], address_of(request))
-            release = codes.approve(asking, person, job_ids, passes)
+            asking = code_entry.enter_code(person, given["user_code"], address_of(request))
+            release = code_entry.approve(asking, person, job_ids, passes)
         return Response(ReleaseSerializer(release).data, HTTPStatus.CREATED)
 
 
@@ -103,7 +103,7 @@ class CodeViewSet(ViewSet):
     @extend_schema(responses=CodeSerializer)
     def retrieve(self, request: Request, user_code: str) -> Response:
         """Which department and printer is showing a code."""
-        asking = codes.enter_code(person_of(request), user_code, address_of(request))
+        asking = code_entry.enter_code(person_of(request), user_code, address_of(request))
         described = {
             "purpose": getattr(asking, "purpose", PanelSession.Purpose.RELEASE),
             "department": str(getattr(asking, "partner", settings.SERVICE_NAME)),
@@ -117,7 +117,7 @@ class CodeViewSet(ViewSet):
     def refuse(self, request: Request, user_code: str) -> Response:
         """Refuse a code, which then works for nobody."""
         person = person_of(request)
-        codes.refuse(codes.enter_code(person, user_code, address_of(request)), person)
+        code_entry.refuse(code_entry.enter_code(person, user_code, address_of(request)), person)
         return Response(status=HTTPStatus.NO_CONTENT)
 
     @extend_schema(request=None, responses={204: None})
@@ -125,7 +125,7 @@ class CodeViewSet(ViewSet):
     def sign_in(self, request: Request, user_code: str) -> Response:
         """Let one of our panels, whose code is for saved-jobs, print one of them as this person."""
         person = person_of(request)
-        asking = codes.enter_code(person, user_code, address_of(request))
+        asking = code_entry.enter_code(person, user_code, address_of(request))
         if not isinstance(asking, PanelSession) or asking.purpose != asking.Purpose.SAVED_JOBS:
             raise Refusal("wrong_purpose", "That code is for a release.", HTTPStatus.CONFLICT)
         panel_sessions.sign_in(asking, person)

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from govprint.jobs import saving
-from govprint.jobs.canceling import discard
+from govprint.jobs.cancellation import discard
 from govprint.jobs.checking import wait_until_checked
 from govprint.jobs.models import Audience, Job
 from govprint.jobs.protection import Credentials

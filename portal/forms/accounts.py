@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from govprint.people.models import Key, normalize_upn
 from govprint.people.throttle import guessing
 from govprint.refusals import Refusal
-from portal.requests import address_of
+from portal.request_info import address_of
 
 
 class SignInForm(AuthenticationForm):

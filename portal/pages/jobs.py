@@ -11,13 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 
 from govprint.accounting.quota import balances_of
 from govprint.jobs import options, previews
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job, Stage
 from govprint.people.models import Person
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from portal.forms.tickets import TicketForm
-from portal.requests import next_page, posted, signed_in
+from portal.request_info import next_page, posted, signed_in
 
 RECENT = 3
 PAGE_SIZE = 25

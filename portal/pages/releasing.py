@@ -15,7 +15,7 @@ from django.views.decorators.http import require_safe
 from govprint.accounting.quota import balances_of
 from govprint.documents.counting import Usage
 from govprint.documents.fitting import Fit
-from govprint.home import codes, panel_sessions, user_codes
+from govprint.home import code_entry, panel_sessions, user_codes
 from govprint.home.models import PanelSession
 from govprint.ipp.text import clean_text
 from govprint.jobs.checking import wait_until_checked
@@ -31,7 +31,7 @@ from govprint.releases.terms import GuestPrintingNotAllowed, Terms
 from portal.forms.secrets import SecretsForm
 from portal.pages.errors import problem
 from portal.pages.jobs import MOST_LISTED
-from portal.requests import address_of, posted, signed_in
+from portal.request_info import address_of, posted, signed_in
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ def by_code(request: HttpRequest, person: Person) -> HttpResponse:
         missing = _("Enter the code from the printer’s screen.") if "code" in request.GET else ""
         return _ask_for_code(request, missing)
     try:
-        asking = codes.enter_code(person, typed, address_of(request))
+        asking = code_entry.enter_code(person, typed, address_of(request))
         if "refuse" in request.POST:
-            codes.refuse(asking, person)
+            code_entry.refuse(asking, person)
             messages.success(request, _("You refused. Nothing was sent to the printer."))
             return redirect("jobs")
         if isinstance(asking, PanelSession) and asking.purpose == asking.Purpose.SAVED_JOBS:
@@ -64,7 +64,7 @@ def by_code(request: HttpRequest, person: Person) -> HttpResponse:
         return problem(request, _("You cannot print here"), refusal.message, refusal.status)
     except Refusal as refusal:
         return _ask_for_code(request, refusal.message, refusal.status)
-    start = partial(codes.approve, asking, person)
+    start = partial(code_entry.approve, asking, person)
     return _confirm(request, person, asking.printer, start, user_codes.displayed(asking.user_code))
 
 

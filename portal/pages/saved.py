@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from govprint.jobs import saving
-from govprint.jobs.canceling import discard
+from govprint.jobs.cancellation import discard
 from govprint.jobs.models import Job
 from govprint.people.models import Person
 from govprint.printers.queues import pull_queue
@@ -18,7 +18,7 @@ from govprint.releases.reprints import copy_of, passes_for
 from portal.forms.saving import ChangePasswordForm, RenameForm
 from portal.forms.secrets import SecretsForm
 from portal.pages.jobs import PAGE_SIZE, preview_of
-from portal.requests import next_page, posted, signed_in
+from portal.request_info import next_page, posted, signed_in
 
 
 @require_safe

@@ -17,7 +17,7 @@ from govprint.people.models import Key, Person
 from govprint.printers.queues import pull_queue
 from govprint.refusals import Refusal
 from portal.forms.accounts import KeyForm
-from portal.requests import posted, signed_in
+from portal.request_info import posted, signed_in
 
 
 @signed_in

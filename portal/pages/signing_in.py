@@ -20,7 +20,7 @@ from govprint.refusals import Refusal
 from portal import identity_provider
 from portal.forms.accounts import SignInForm
 from portal.pages.errors import problem
-from portal.requests import next_page
+from portal.request_info import next_page
 
 _NEXT = "after_sign_in"
 

@@ -19,7 +19,7 @@ from govprint.refusals import Refusal
 from portal.forms.saving import SaveForm
 from portal.forms.secrets import DocumentPasswordForm
 from portal.forms.tickets import FileForm, UploadForm
-from portal.requests import next_page, posted, signed_in
+from portal.request_info import next_page, posted, signed_in
 from portal.uploads import submit_upload, upload_policy
 
 
@@ -63,7 +63,7 @@ def unlock(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
     form = DocumentPasswordForm(posted(request))
     if form.is_valid():
         with suppress(Refusal):  # A second tap finds it already being checked.
-            checking.unlock(job, form.cleaned_data["password"])
+            checking.give_document_password(job, form.cleaned_data["password"])
         if not _turns_out_locked(job, person):
             return redirect(onward)
         form.add_error("password", _("That password did not open the document. Try again."))

@@ -7,16 +7,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from govprint.addresses import public_url
 from govprint.home import panel_sessions, user_codes
 from govprint.home.models import PanelSession
 from govprint.home.oauth_server import VERIFICATION_PATH
+from govprint.http.public_urls import public_url
 from govprint.jobs import saving
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from portal.forms.secrets import PinForm, SecretsForm
 from portal.panel.screen import begin_serving, code_screen, on_panel, outcome_of, serving
-from portal.requests import posted
+from portal.request_info import posted
 
 MOST_FOUND = 12
 

@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import Group
 
 from govprint.accounting.reports import figures
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from tests.support.pdfs import make_pdf
 from tests.support.service import downloaded, hold, printed
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from govprint.accounting.models import Delivery
-from govprint.accounting.webhooks import BACKOFF
+from govprint.accounting.tasks import BACKOFF
 from tests.support.service import printed, run_work
 
 

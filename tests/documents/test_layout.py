@@ -8,7 +8,7 @@ from govprint.documents import sandbox
 from govprint.documents.counting import Contents, count
 from govprint.documents.media import LABELS
 from govprint.documents.sandbox import Limits
-from govprint.documents.sandboxed import layout
+from govprint.documents.sandboxed.writers import layout
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import NUMBERS_UP, SIDES, Ticket
 from tests.support import pdfs

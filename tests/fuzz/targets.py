@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from govprint.documents.errors import Unprintable
 from govprint.documents.limits import Limits
 from govprint.documents.media import A4
-from govprint.documents.sandboxed import raster_reading
 from govprint.documents.sandboxed.raster_header import SYNC_WORD, ColorSpace, PageHeader
+from govprint.documents.sandboxed.readers import raster
 from govprint.documents.scratch import Scratch
 from govprint.ipp.decoder import Decoder, decode
 from govprint.ipp.encoder import encode
@@ -34,11 +34,11 @@ def ipp(data):
 
 
 def pwg(data):
-    _convert(raster_reading.convert_pwg, SYNC_WORD + data)
+    _convert(raster.convert_pwg, SYNC_WORD + data)
 
 
 def apple(data):
-    _convert(raster_reading.convert_apple, b"UNIRAST\0" + data)
+    _convert(raster.convert_apple, b"UNIRAST\0" + data)
 
 
 def _convert(convert, data):

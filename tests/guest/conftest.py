@@ -1,6 +1,6 @@
 import pytest
 
-from govprint.own_authority import own_authority
+from govprint.crypto.own_authority import own_authority
 from govprint.partners.models import Home
 
 

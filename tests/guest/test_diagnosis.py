@@ -7,7 +7,7 @@ from email.utils import parsedate_to_datetime
 import pytest
 from django.conf import settings
 
-from govprint.certificates import Authority
+from govprint.crypto.certificates import Authority
 from govprint.guest import diagnosis
 from govprint.guest.diagnosis import problem_with
 from govprint.partners.credentials import make_own_certificate

@@ -8,17 +8,17 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from govprint.crypto.own_authority import own_authority
 from govprint.guest import connection, oauth_client
 from govprint.guest.oauth_client import HomeUnavailable
 from govprint.ipp.codes import Operation
 from govprint.ipp.errors import TransportError
-from govprint.jobs import store
-from govprint.own_authority import own_authority
+from govprint.jobs.storage import store
 from govprint.partners.models import Home
 from govprint.printers.drivers import network
 from govprint.printers.drivers.base import PrinterError
 from govprint.printers.traits import Traits
-from govprint.server.tls import server_context
+from govprint.server.http.tls import server_context
 from tests.support import wire
 
 OK = b"HTTP/1.1 200 OK\r\n\r\n"

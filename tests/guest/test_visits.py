@@ -3,15 +3,15 @@ import time_machine
 from django.utils import timezone
 
 from govprint.accounting.models import Charge
+from govprint.guest.home_events import hurry_visits
 from govprint.guest.models import FetchedJob
 from govprint.guest.proxy import Listener
-from govprint.guest.reactions import hurry_visits
 from govprint.guest.tasks import start_visit
 from govprint.guest.visits import poll
 from govprint.home import device_grant
-from govprint.home.codes import enter_code
+from govprint.home.code_entry import enter_code
 from govprint.home.models import Authorization
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Subscription
 from govprint.jobs.queue_control import set_paused
 from govprint.partners.models import Home, Partner
@@ -20,7 +20,7 @@ from govprint.refusals import Refusal
 from govprint.releases.gate import release
 from govprint.work.durable import after, is_ready
 from govprint.work.models import Work
-from ipp_endpoint import waiting
+from ipp_endpoint.long_poll import waiters
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import approve, fresh, hold, paper, run_work, stored_files
 from tests.support.waiting import eventually, free_ports
@@ -30,7 +30,7 @@ NOWHERE = f"ipps://localhost:{free_ports()}/ipp/int_print"
 
 @pytest.fixture(autouse=True)
 def _short_waits(monkeypatch):
-    monkeypatch.setattr(waiting, "WAIT_SECONDS", (1, 1))
+    monkeypatch.setattr(waiters, "WAIT_SECONDS", (1, 1))
 
 
 def stop(listener):

@@ -5,7 +5,7 @@ import pytest
 from oauth2_provider.models import AccessToken, DeviceGrant
 
 from govprint.accounting.models import Quota
-from govprint.home import codes as home_codes
+from govprint.home import code_entry as home_codes
 from govprint.home import device_grant
 from govprint.partners.models import Partner
 from govprint.policy.models import Rule

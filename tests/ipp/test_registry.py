@@ -8,7 +8,8 @@ import pytest
 
 from govprint.ipp.codes import Finishing, Operation, Status, Tag
 from govprint.ipp.syntaxes import SYNTAXES
-from govprint.jobs import states, subscriptions
+from govprint.jobs import states
+from govprint.jobs.notifications import subscriptions
 from tests.support import wire
 from tests.support.pdfs import make_pdf
 from tests.support.service import hold, release_to

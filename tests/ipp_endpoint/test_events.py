@@ -1,6 +1,6 @@
 """What people's subscriptions hear."""
 
-from govprint.jobs import subscriptions
+from govprint.jobs.notifications import subscriptions
 from govprint.releases.gate import release
 from tests.support import wire
 from tests.support.pdfs import make_pdf

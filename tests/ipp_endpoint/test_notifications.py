@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from govprint.partners.models import Partner
-from ipp_endpoint import quiet_waits
-from ipp_endpoint import waiting as waits
+from ipp_endpoint.long_poll import recheck_cache
+from ipp_endpoint.long_poll import waiters as waits
 from tests.support import wire
 from tests.support.service import hold, release_to
 from tests.support.wire import INTEGER
@@ -85,7 +85,7 @@ def test_a_waiter_hears_that_its_subscription_has_ended(guest, quiet):
 
 def test_a_waiter_that_never_hears_anything_is_still_checked_in_the_end(guest, quiet, monkeypatch):
     monkeypatch.setattr(waits, "WAIT_SECONDS", (0.1, 0.1))
-    monkeypatch.setattr(quiet_waits, "RECHECK_SECONDS", 0)
+    monkeypatch.setattr(recheck_cache, "RECHECK_SECONDS", 0)
     Partner.objects.update(is_active=False)
     guest.notifications(quiet, wait=True)  # This one may still pass on the last check.
     assert guest.notifications(quiet, wait=True).http_status == 401

@@ -6,7 +6,7 @@ import pytest
 
 from govprint.accounting.models import Charge
 from govprint.documents.media import A3, A4
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.printers.models import Printer
 from govprint.releases.gate import release
 from tests.support import wire

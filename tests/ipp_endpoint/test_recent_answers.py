@@ -1,7 +1,7 @@
 import pytest
 
 from govprint.printers.models import Queue
-from ipp_endpoint import recent_answers
+from ipp_endpoint import attributes_cache
 from tests.support import wire
 from tests.support.service import print_credentials
 from tests.support.waiting import eventually
@@ -11,7 +11,7 @@ ACCEPTING = "printer-is-accepting-jobs"
 
 @pytest.fixture
 def anyone(site, pull, monkeypatch):
-    monkeypatch.setattr(recent_answers, "FRESH_SECONDS", 2)
+    monkeypatch.setattr(attributes_cache, "FRESH_SECONDS", 2)
     yield site.queue("/ipp/print")
     pull("Validate-Job")  # Which makes the server forget.
 

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from govprint.accounting.models import Charge, Reservation
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from tests.support import wire
 from tests.support.pdfs import make_pdf
 from tests.support.service import fresh, hold, release_to, run_work, stored_files

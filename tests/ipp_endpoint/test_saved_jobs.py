@@ -9,10 +9,10 @@ from django.utils import timezone
 from oauth2_provider.models import AccessToken
 
 from govprint.accounting.models import Charge
-from govprint.certificates import new_client_certificate
+from govprint.crypto.certificates import new_client_certificate
+from govprint.crypto.own_authority import own_authority
 from govprint.home.print_clients import loopback_client
 from govprint.jobs.models import Job
-from govprint.own_authority import own_authority
 from govprint.policy.models import Rule
 from tests.support import wire
 from tests.support.pdfs import make_pdf, page_texts

@@ -2,11 +2,11 @@ import pytest
 
 from govprint.accounting.models import Charge
 from govprint.audit.models import Entry
-from govprint.jobs import store
 from govprint.jobs.models import Document, Event, Job
+from govprint.jobs.storage import store
 from govprint.releases.gate import release
 from govprint.releases.models import Release
-from govprint.work.upkeep import start_recurring_tasks
+from govprint.work.recurring import start_recurring_tasks
 from tests.support.saving import disposition, save
 from tests.support.service import api_for, fresh, hold, printed, run_work, stored_files
 

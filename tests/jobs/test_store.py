@@ -4,9 +4,9 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from govprint.documents.errors import Unprintable
-from govprint.jobs import store
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job, StoredFile
+from govprint.jobs.storage import store
 from tests.support.service import hold, stored_files, submit
 
 

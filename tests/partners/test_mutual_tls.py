@@ -5,8 +5,8 @@ import ssl
 import pytest
 from django.conf import settings as configured
 
-from govprint.certificates import LOOPBACK_NAMES, Authority, new_client_certificate
-from govprint.own_authority import own_authority
+from govprint.crypto.certificates import LOOPBACK_NAMES, Authority, new_client_certificate
+from govprint.crypto.own_authority import own_authority
 from govprint.partners.models import Partner
 from tests.support import wire
 from tests.support.other_supplier import GuestService

@@ -47,6 +47,8 @@ TABLE = [
         ALL,
         "metadata public-keys oauth-register oauth-token sign-in sign-out language ipp api:schema",
     ),
+    # Only as far as the IPP view, whose callers are in tests/ipp_endpoint/test_access.py.
+    (ALL, "ipp-pull ipp-infrastructure ipp-direct ipp-personal"),
     (ALL, "apple-profile single-sign-on single-sign-on-return"),
     ({"partner"}, "oauth-device-authorization"),
     (set(), "pairing"),
@@ -132,7 +134,8 @@ def paths(owner, lobby, pull, monkeypatch, settings):
         r"revoke-key|api:key-detail": [key],
         r"revoke-client|api:application-detail": [client.pk],
         r"panel-saved-job": ["lobby", saved],
-        r"panel.*": ["lobby"],
+        r"panel.*|ipp-direct": ["lobby"],
+        r"ipp-personal": ["secret"],
         r"api:code-.*": [session.user_code],
         r"api:visit-detail": [visit.uuid],
         r"api:panelsession-(?!list|pin).*": [session.uuid],

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from govprint.crypto.own_authority import own_authority
 from govprint.jobs import previews
-from govprint.own_authority import own_authority
 from govprint.people.keys import issue_key
 from govprint.printers.panel_keys import issue_panel_key
 from govprint.releases.gate import release

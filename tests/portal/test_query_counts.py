@@ -13,8 +13,8 @@ from django.urls import reverse
 
 from govprint.accounting.models import Quota
 from govprint.audit import paging
+from govprint.http.request_context import request_id
 from govprint.people.models import Person
-from govprint.request_context import request_id
 from tests.support import wire
 from tests.support.service import api_for, hold, make_person, pages_for, printed, release_to
 

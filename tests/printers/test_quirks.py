@@ -4,7 +4,7 @@ import pytest
 
 from govprint.accounting.models import Charge, Reservation
 from govprint.documents.media import A4, LETTER
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.printers.drivers.base import PrinterRefused
 from govprint.printers.queues import direct_queue
 from govprint.releases.gate import release

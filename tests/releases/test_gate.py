@@ -3,7 +3,7 @@ import pytest
 from govprint.accounting.models import Charge, Quota
 from govprint.accounting.quota import balances_of
 from govprint.documents.media import A3, A4
-from govprint.jobs.canceling import cancel
+from govprint.jobs.cancellation import cancel
 from govprint.people.models import Person
 from govprint.policy.models import Rule
 from govprint.printers.queues import direct_queue

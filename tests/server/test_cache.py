@@ -1,4 +1,4 @@
-from govprint.redis_cache import ForgetfulCache
+from govprint.backends.cache import ForgetfulCache
 from tests.support.servers import Redis
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from govprint.documents.errors import Unprintable
-from govprint.jobs import store
+from govprint.jobs.storage import store
 from govprint.server import data_folder
 from tests.support.service import stored_files, submit
 

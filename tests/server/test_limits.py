@@ -16,11 +16,11 @@ from django.db import OperationalError
 from govprint.documents import sandbox
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
-from govprint.jobs import store
-from govprint.server import accepting, protocol
-from govprint.server.forwarding import apply_forwarded
+from govprint.jobs.storage import store
+from govprint.server.http import accept_loop, protocol
+from govprint.server.http.forwarded_headers import apply_forwarded
+from govprint.server.key_rotation import SEALED
 from govprint.server.logs import Formatter
-from govprint.server.rotation import SEALED
 from tests.support import wire
 from tests.support.pdfs import make_pdf
 from tests.support.service import api_for, stored_files
@@ -78,7 +78,7 @@ def test_an_unauthenticated_upload_is_answered_before_it_is_sent(site, path):
 @pytest.mark.parametrize("sent", [b"", b"\x16\x03", b"GET / HTTP/1.1\r\nX: "])
 def test_a_connection_that_never_finishes_its_head_is_dropped(site, monkeypatch, sent):
     monkeypatch.setattr(protocol, "HEAD_SECONDS", 0.2)
-    monkeypatch.setattr(accepting, "HEAD_SECONDS", 0.2)
+    monkeypatch.setattr(accept_loop, "HEAD_SECONDS", 0.2)
     with connected(site) as connection:
         connection.sendall(sent)
         assert was_dropped(connection)
@@ -90,7 +90,7 @@ def test_an_endless_head_is_dropped(site):
 
 
 def test_hoarding_connections_starves_nobody_else(site, web_server, pull, monkeypatch):
-    monkeypatch.setattr(web_server.doorway, "_room", 20)
+    monkeypatch.setattr(web_server.accept_loop, "_most_connections", 20)
     with ExitStack() as stack:
         patient = stack.enter_context(connected(site))
         hoard = [stack.enter_context(connected(site, "127.0.0.2")) for _ in range(100)]

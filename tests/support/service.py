@@ -12,8 +12,9 @@ from django.test import Client
 from rest_framework.test import APIClient
 
 from govprint.documents.ticket import Ticket
-from govprint.home import codes as home_codes
-from govprint.jobs import intake, store
+from govprint.home import code_entry as home_codes
+from govprint.jobs import intake
+from govprint.jobs.storage import store
 from govprint.partners.credentials import register_partner
 from govprint.partners.models import Partner
 from govprint.people.keys import issue_key

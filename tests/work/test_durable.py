@@ -2,7 +2,7 @@ import pytest
 from django.conf import settings
 from django.db import transaction
 
-from govprint.redis_client import shared_redis
+from govprint.backends.redis import shared_redis
 from govprint.work import durable
 from govprint.work.durable import TryLater
 from govprint.work.models import Work

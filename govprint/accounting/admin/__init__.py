@@ -1,3 +1,3 @@
-from govprint.accounting.admin import callbacks, ledger, quotas
+from govprint.accounting.admin import ledger, quotas, webhooks
 
-__all__ = ["callbacks", "ledger", "quotas"]
+__all__ = ["ledger", "quotas", "webhooks"]

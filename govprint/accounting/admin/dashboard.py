@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from govprint.accounting import reports, statements
 from govprint.admin_support import admin_page, require
-from govprint.audit.exporting import download
+from govprint.audit.csv_export import download
 from govprint.partners.models import Home, Partner
 
 SPANS = (7, 30, 90, 365)

@@ -9,7 +9,7 @@ from govprint.accounting import ledger
 from govprint.accounting.models import Adjustment, Charge, VisitorCharge
 from govprint.accounting.quota import MEASURES
 from govprint.admin_support import ReadOnlyAdmin, form_page
-from govprint.audit.exporting import Exportable
+from govprint.audit.csv_export import Exportable
 from govprint.refusals import Refusal
 
 _COUNTS = ("impressions", "color_impressions", "sheets", "estimated")

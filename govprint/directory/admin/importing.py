@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from govprint.admin_support import admin_page, form_page, require
+from govprint.crypto.sealing import digest
 from govprint.directory.importing import Outcome, import_people
 from govprint.refusals import Refusal
-from govprint.sealing import digest
 
 MAX_BYTES = 50 * 1024**2
 _PREVIEWED = "previewed_import"

@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
-from govprint.directory.admin.explaining import policy_view
+from govprint.directory.admin.effective_policy import policy_view
 from govprint.directory.admin.importing import import_view
-from govprint.directory.leaving import end_access
+from govprint.directory.leavers import end_access
 from govprint.people.models import Identity, Key, Person
 
 

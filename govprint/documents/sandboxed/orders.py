@@ -11,12 +11,12 @@ from typing import Any
 from govprint.documents.errors import Unprintable
 from govprint.documents.limits import Limits
 from govprint.documents.raster_options import RasterOptions
-from govprint.documents.sandboxed.drawing import draw_page
-from govprint.documents.sandboxed.examining import examine
+from govprint.documents.sandboxed.examination import examine
 from govprint.documents.sandboxed.faults import blamed_on
-from govprint.documents.sandboxed.layout import lay_out
-from govprint.documents.sandboxed.raster_writing import rasterize
-from govprint.documents.sandboxed.selecting import select_pages
+from govprint.documents.sandboxed.writers.layout import lay_out
+from govprint.documents.sandboxed.writers.preview import draw_page
+from govprint.documents.sandboxed.writers.raster import rasterize
+from govprint.documents.sandboxed.writers.selection import select_pages
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 

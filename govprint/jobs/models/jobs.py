@@ -6,16 +6,16 @@ from django.contrib.auth.models import Group
 from django.db import models
 from django.utils import timezone
 
+from govprint.crypto.sealing import seal, unseal
 from govprint.documents.counting import Contents, Usage, count
 from govprint.documents.formats import PDF
 from govprint.documents.ticket import Ticket
+from govprint.i18n import say
 from govprint.ipp.codes import MAX_INTEGER, JobState
 from govprint.jobs.models.files import StoredFile
 from govprint.partners.models import Home, Partner, PrintServer
 from govprint.people.models import Key, Person
 from govprint.printers.models import Queue
-from govprint.sealing import seal, unseal
-from govprint.wording import say
 
 PASSWORD_PURPOSE = "document password"
 

@@ -1,6 +1,10 @@
-"""The work that each stage of a job calls for."""
+"""The background tasks of jobs and printers.
 
-from govprint.jobs import previews
-from govprint.jobs.tasks import arriving, printing, upkeep
+Three modules beside this package declare tasks of their own. They are imported here because a
+worker knows only the tasks that are reached from each app's `tasks` module.
+"""
 
-__all__ = ["arriving", "previews", "printing", "upkeep"]
+from govprint.jobs import checking, intake, previews
+from govprint.jobs.tasks import housekeeping, printing
+
+__all__ = ["checking", "housekeeping", "intake", "previews", "printing"]

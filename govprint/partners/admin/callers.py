@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from govprint.admin_support import RotatingSecretAdmin, show_once
-from govprint.certificates import fingerprint, first_certificate
+from govprint.crypto.certificates import fingerprint, first_certificate
 from govprint.partners.credentials import new_client_id, register_partner
 from govprint.partners.models import Partner, PartnerCertificate, PrintClient, PrintServer
 from govprint.validators import validate_certificates

@@ -8,8 +8,8 @@ from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
 
-from govprint.certificates import fingerprint, first_certificate, new_client_certificate
-from govprint.ipp.tls import present
+from govprint.crypto.certificates import fingerprint, first_certificate, new_client_certificate
+from govprint.http.tls import present
 from govprint.partners.models import Home, OwnCertificate
 
 

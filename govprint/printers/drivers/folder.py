@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from govprint.durable_files import write_file
+from govprint.backends.atomic_files import write_file
+from govprint.i18n import say
 from govprint.printers.drivers.base import PrinterUnavailable, Printout, Receipt
 from govprint.printers.ticket_attributes import ticket_attributes
-from govprint.wording import say
 
 
 class FolderDriver:

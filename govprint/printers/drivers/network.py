@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Self
 
 from govprint.documents.scratch import Scratch
-from govprint.ipp.client import Client, Payload, http_client
+from govprint.http.client import http_client
+from govprint.http.tls import pinned_context, shared_context
+from govprint.i18n import say
+from govprint.ipp.client import Client, Payload
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
 from govprint.ipp.message import Attributes, Group, Message
 from govprint.ipp.text import clean_text
-from govprint.ipp.tls import pinned_context, shared_context
 from govprint.printers.drivers.base import (
     FormatRefused,
     OutcomeUnknown,
@@ -22,7 +24,6 @@ from govprint.printers.drivers.base import (
 from govprint.printers.models import Printer
 from govprint.printers.ticket_attributes import ticket_attributes
 from govprint.printers.traits import Traits
-from govprint.wording import say
 
 QUERY_SECONDS = 10
 # A printer with a small buffer reads a long job only as fast as it prints.

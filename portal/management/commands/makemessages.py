@@ -2,6 +2,6 @@ from django.core.management.commands import makemessages
 
 
 class Command(makemessages.Command):
-    """Django's own, which also finds the sentences that `govprint.wording.say` marks."""
+    """Django's own, which also finds the sentences that `govprint.i18n.say` marks."""
 
     xgettext_options = [*makemessages.Command.xgettext_options, "--keyword=say"]

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from govprint.server.backups import back_up
+from govprint.server.backup.archive import back_up
 
 
 class Command(BaseCommand):

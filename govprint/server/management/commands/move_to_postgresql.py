@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection, connections
 
-from govprint.server import snapshots
+from govprint.server.backup import tables
 
 _OLD = "old"
 
@@ -18,7 +18,7 @@ class Command(BaseCommand):
             raise CommandError("Set GOVPRINT_DATABASE_URL to a new PostgreSQL database first.")
         if not file.exists():
             raise CommandError(f"There is no {file}. Check GOVPRINT_DATA_DIR.")
-        snapshots.check_empty()
+        tables.check_empty()
         sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": file, "OPTIONS": {"timeout": 1}}
         connections.settings[_OLD] = connections.configure_settings({"default": sqlite})["default"]
         try:
@@ -27,11 +27,9 @@ class Command(BaseCommand):
             connections[_OLD].cursor().execute("BEGIN EXCLUSIVE")
         except OperationalError:
             raise CommandError("The service is still running. Stop it first.") from None
-        migrations = snapshots.applied_migrations(_OLD)
-        tables = snapshots.tables_at(migrations).values()
-        count = snapshots.load(
-            migrations, ((model, snapshots.dump(model, _OLD)) for model in tables)
-        )
+        migrations = tables.applied_migrations(_OLD)
+        models = tables.tables_at(migrations).values()
+        count = tables.load(migrations, ((model, tables.dump(model, _OLD)) for model in models))
         connections[_OLD].close()
         kept = file.rename(file.with_suffix(".sqlite3.moved"))
         self.stdout.write(f"Moved {count:,} rows. Start the service with the same settings.")

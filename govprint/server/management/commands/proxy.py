@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from govprint.guest.proxy import follow_homes
-from govprint.server.starting import check_stored_data_unless_supervised
+from govprint.server.startup_checks import check_stored_data_unless_supervised
 from govprint.server.supervisor import stop_on_signals, stop_with_supervisor
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from govprint.server.backups import restore
+from govprint.server.backup.archive import restore
 
 
 class Command(BaseCommand):

@@ -6,10 +6,10 @@ from django.core.management.base import BaseCommand
 
 from govprint.audit import trail
 from govprint.audit.models import Action
-from govprint.durable_files import write_file
-from govprint.sealing import key_ids, key_text, keys_in, new_secret
+from govprint.backends.atomic_files import write_file
+from govprint.crypto.sealing import key_ids, key_text, keys_in, new_secret
 from govprint.server import command_name
-from govprint.server.rotation import reseal
+from govprint.server.key_rotation import reseal
 
 
 class Command(BaseCommand):

@@ -5,11 +5,12 @@ from django.conf import settings
 from django.core.management import BaseCommand, call_command
 from django.db import connection
 
-from govprint.own_authority import own_authority
+from govprint.crypto.own_authority import own_authority
 from govprint.people.models import Person
 from govprint.printers.queues import pull_queue
-from govprint.server import command_name, listeners, tls
-from govprint.server.starting import check_stored_data
+from govprint.server import command_name
+from govprint.server.http import listeners, tls
+from govprint.server.startup_checks import check_stored_data
 from govprint.server.supervisor import python_module
 from govprint.server.web import listen_address, mtls_listen_address
 
@@ -26,7 +27,7 @@ class Command(BaseCommand):
         introduction = self._introduction() if options["verbosity"] else ""
         connection.close()
         grace_seconds = str(settings.DRAIN_TIME.total_seconds() + 1)
-        command = python_module("govprint.server.watching", listen_address(), grace_seconds)
+        command = python_module("govprint.server.supervisor_main", listen_address(), grace_seconds)
         os.execv(command[0], [*command, introduction])
 
     def _introduction(self) -> str:

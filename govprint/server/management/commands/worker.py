@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from govprint.server.starting import check_stored_data_unless_supervised
+from govprint.server.startup_checks import check_stored_data_unless_supervised
 from govprint.server.supervisor import stop_with_supervisor
 from govprint.server.worker import run_worker
 

@@ -1,0 +1,76 @@
+"""Turns what was sent into a plain PDF, and counts it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pikepdf
+
+from govprint.documents import formats
+from govprint.documents.counting import Contents
+from govprint.documents.formats import Format
+from govprint.documents.limits import Limits
+from govprint.documents.media import size_of
+from govprint.documents.sandboxed.faults import blamed_on
+from govprint.documents.sandboxed.pdf import flattening
+from govprint.documents.sandboxed.pdf.color import color_form_pages, color_pages
+from govprint.documents.sandboxed.pdf.files import open_for_rendering, save_pdf
+from govprint.documents.sandboxed.pdf.stripping import strip
+from govprint.documents.sandboxed.readers import office, pictures, raster
+from govprint.documents.sandboxed.readers.detection import detect
+from govprint.documents.sandboxed.readers.pdf import open_checked
+from govprint.documents.scratch import Scratch
+
+
+def examine(
+    source: Scratch, output: Scratch, limits: Limits, password: str, media: str, folder: Path
+) -> Contents:
+    with blamed_on("file"):
+        kind = detect(source, limits)
+    with blamed_on(kind.label):
+        with (
+            _as_pdf(source, kind, limits, media, folder) as converted,
+            # LibreOffice stops just past the page limit.
+            open_checked(converted, password, limits, counted_all=kind == formats.PDF) as pdf,
+        ):
+            pages = len(pdf.pages)
+            colored_forms = _write_pages(pdf, output)
+        del pdf  # It holds every JPEG that was cleaned.
+        with open_for_rendering(output) as rendered:
+            if len(rendered) != pages:
+                raise ValueError("the page tree is inconsistent")
+        return Contents(pages, color_pages(output) | colored_forms, kind.media_type)
+
+
+@contextmanager
+def _as_pdf(
+    source: Scratch, kind: Format, limits: Limits, media: str, folder: Path
+) -> Iterator[Scratch]:
+    if kind == formats.PDF:
+        yield source
+        return
+    with Scratch.create() as pdf:
+        if kind in (formats.JPEG, formats.PNG):
+            pictures.convert(source, pdf, size_of(media))
+        elif kind == formats.PWG_RASTER:
+            raster.convert_pwg(source, pdf, limits)
+        elif kind == formats.APPLE_RASTER:
+            raster.convert_apple(source, pdf, limits)
+        else:
+            office.convert(source, kind, pdf, limits, folder)
+        yield pdf
+
+
+def _write_pages(pdf: pikepdf.Pdf, output: Scratch) -> frozenset[int]:
+    """Returns the pages whose form fields count as colour."""
+    marked = flattening.marked_pages(pdf)
+    if not marked:
+        strip(pdf)
+        save_pdf(pdf, output)
+        return frozenset()
+    with Scratch.create() as drawn:
+        flattening.draw_appearances(pdf, marked, drawn)
+        with flattening.flatten(drawn) as flattened:
+            strip(flattened)
+            save_pdf(flattened, output)
+        return color_form_pages(drawn, flattening.form_pages(pdf))

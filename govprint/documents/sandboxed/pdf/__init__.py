@@ -1,0 +1,1 @@
+"""Tools for PDFs, which the readers and the writers share."""

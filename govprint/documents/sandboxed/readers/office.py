@@ -1,0 +1,136 @@
+"""Converts XPS and office files to PDF with other programs, confined to a folder in memory."""
+
+import json
+import re
+import shutil
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from govprint.documents import formats
+from govprint.documents.confinement import confine
+from govprint.documents.errors import Unprintable
+from govprint.documents.formats import Format
+from govprint.documents.limits import Limits
+from govprint.documents.scratch import CHUNK_BYTES, Scratch
+from govprint.i18n import say
+
+# Programs, libraries and fonts. A document that links to any other file finds it unreadable.
+_SYSTEM = (
+    *("/bin", "/lib", "/lib64", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/share"),
+    *("/etc/fonts", "/usr/local/share/fonts", "/var/cache/fontconfig"),
+    *("/etc/libreoffice", "/var/lib/libreoffice", "/var/spool/libreoffice"),
+    *("/etc/ld.so.cache", "/etc/localtime", "/dev/urandom"),
+)
+_NEVER_IN_WRITER, _NEVER_IN_CALC = "2", "1"
+_OFFICE_SETTINGS = (
+    ("Office.Common/Security/Scripting", "DisableMacrosExecution", "true"),
+    ("Office.Common/Security/Scripting", "MacroSecurityLevel", "3"),
+    ("Office.Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
+    ("Office.Writer/Content/Update", "Link", _NEVER_IN_WRITER),
+    ("Office.Calc/Content/Update", "Link", _NEVER_IN_CALC),
+    # For dates, and for the paper of a workbook that names none.
+    ("Setup/L10N", "ooSetupSystemLocale", "en-GB"),
+)
+# LibreOffice exits with this once it has made a new profile, and expects to be started again.
+_RESTART = 81
+_PDF = "document.pdf"
+_LOST_PAGE = re.compile(rb"^Error \w+ page", re.MULTILINE)
+
+
+def convert(source: Scratch, kind: Format, output: Scratch, limits: Limits, folder: Path) -> None:
+    with _created(folder):
+        document = folder / f"document{kind.extensions[0]}"
+        with document.open("wb") as file:
+            file.writelines(source.chunks())
+        run = _run_xpstopdf if kind in (formats.OPEN_XPS, formats.XPS) else _run_office
+        if not run(document, limits) or not (folder / _PDF).exists():
+            raise Unprintable(
+                "document-format-error",
+                say(
+                    "The {label} could not be converted: it is damaged, too large or has a "
+                    "password. Save it as a PDF and resend it.",
+                    label=kind.label,
+                ),
+            )
+        with (folder / _PDF).open("rb") as file:
+            shutil.copyfileobj(file, output, CHUNK_BYTES)
+
+
+@contextmanager
+def _created(folder: Path) -> Iterator[None]:
+    folder.mkdir(mode=0o700)
+    try:
+        yield
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _run_xpstopdf(document: Path, limits: Limits) -> bool:
+    program = formats.xps_program()
+    assert program
+    result = _run([str(program), document.name, _PDF], program, document.parent, limits)
+    # It leaves out a page that it cannot read, and still reports success.
+    return result.returncode == 0 and not _LOST_PAGE.search(result.stderr)
+
+
+def _run_office(document: Path, limits: Limits) -> bool:
+    program = formats.office_program()
+    assert program
+    profile = document.with_name("profile")
+    _write_profile(profile)
+    export = {
+        # One page past the limit is enough to refuse it.
+        "PageRange": {"type": "string", "value": f"1-{limits.pages + 1}"},
+        "ExportFormFields": {"type": "boolean", "value": "false"},
+    }
+    command = [str(program), f"-env:UserInstallation={profile.as_uri()}", "--headless"]
+    command += [
+        "--norestore",
+        "--convert-to",
+        f"pdf:{_export_filter(document)}:{json.dumps(export)}",
+    ]
+    run = partial(_run, [*command, document.name], program.parents[1], document.parent, limits)
+    status = run().returncode
+    return (run().returncode if status == _RESTART else status) == 0
+
+
+def _export_filter(document: Path) -> str:
+    components = dict.fromkeys((".xlsx", ".xls", ".ods"), "calc")
+    components |= dict.fromkeys((".pptx", ".ppt", ".odp"), "impress")
+    return f"{components.get(document.suffix, 'writer')}_pdf_Export"
+
+
+def _write_profile(profile: Path) -> None:
+    items = "".join(
+        f'<item oor:path="/org.openoffice.{path}">'
+        f'<prop oor:name="{name}" oor:op="fuse"><value>{value}</value></prop></item>'
+        for path, name, value in _OFFICE_SETTINGS
+    )
+    (profile / "user").mkdir(parents=True)
+    (profile / "user" / "registrymodifications.xcu").write_text(
+        f'<oor:items xmlns:oor="http://openoffice.org/2001/registry">{items}</oor:items>'
+    )
+
+
+def _run(
+    command: list[str], installation: Path, folder: Path, limits: Limits
+) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run(
+        command,
+        cwd=folder,
+        env={
+            "HOME": str(folder),
+            "TMPDIR": str(folder),
+            "LANG": "C.UTF-8",
+            "PATH": "/usr/bin:/bin",
+        },
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        # If this fails, the program is never started.
+        preexec_fn=partial(confine, [installation, *map(Path, _SYSTEM)], folder),
+        timeout=limits.seconds,  # The service ends us sooner, unless it has itself died.
+    )

@@ -1,0 +1,87 @@
+"""Puts a JPEG or PNG on a page."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from PIL import ExifTags, Image
+
+from govprint.documents.media import Size
+from govprint.documents.sandboxed.pdf import jpeg
+from govprint.documents.sandboxed.pdf.expansion import check_pixels
+from govprint.documents.sandboxed.pdf.files import reader
+from govprint.documents.sandboxed.pdf.picture_pdf import Picture, PicturePdf
+from govprint.documents.scratch import Scratch
+
+# The largest phone cameras make 200 million. Decoding takes up to four bytes for each.
+_MOST_PIXELS = 210_000_000
+_BAND_PIXELS = 4_000_000
+# Few printers can mark the outer 5 mm of a sheet.
+_MARGIN_POINTS = 5 * 72 / 25.4
+_PROFILE_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
+
+
+def convert(source: Scratch, output: Scratch, paper: Size) -> None:
+    Image.MAX_IMAGE_PIXELS = None  # Our own check names the cause.
+    with reader(source) as file, Image.open(file, formats=("JPEG", "PNG")) as image:
+        check_pixels(*image.size, _MOST_PIXELS)
+        picture = _decoded(image) if image.format == "PNG" else _from_jpeg(image, source)
+        picture = replace(
+            picture, orientation=_orientation(image), profile=_profile(image, picture.colors)
+        )
+        width, height = picture.size[::-1] if picture.orientation > 4 else picture.size
+        page = paper.points[::-1] if width > height else paper.points
+        scale = min((page[0] - 2 * _MARGIN_POINTS) / width, (page[1] - 2 * _MARGIN_POINTS) / height)
+        pdf = PicturePdf(output)
+        pdf.add_page(picture, page, (width * scale, height * scale))
+        pdf.finish()
+
+
+def _from_jpeg(image: Image.Image, source: Scratch) -> Picture:
+    data = b"".join(source.chunks())
+    if not jpeg.suits_pdf(data):
+        return _decoded(image)
+    picture = Picture(
+        image.size,
+        len(image.getbands()),
+        [data],
+        is_jpeg=True,
+        is_inverted=image.mode == "CMYK" and "adobe" in image.info,
+    )
+    # Decoding it, however small, shows that it is whole.
+    image.draft(None, (1, 1))
+    image.load()
+    return picture
+
+
+def _decoded(image: Image.Image) -> Picture:
+    mode = "L" if Image.getmodebase(image.mode) == "L" and image.mode != "P" else "RGB"
+    return Picture(image.size, len(mode), _bands_on_white(image, mode))
+
+
+def _bands_on_white(image: Image.Image, mode: str) -> Iterator[bytes]:
+    rows = max(_BAND_PIXELS // image.width, 1)
+    for top in range(0, image.height, rows):
+        band = image.crop((0, top, image.width, min(top + rows, image.height)))
+        if band.mode == "I;16":
+            # Pillow's own conversion clips the values, where we need them scaled.
+            clear = image.info.get("transparency")
+            levels = [255 if level == clear else level >> 8 for level in range(1 << 16)]
+            band = band.convert("I").point(levels, "L")
+        elif band.has_transparency_data:
+            band = Image.alpha_composite(
+                Image.new("RGBA", band.size, "white"), band.convert("RGBA")
+            )
+        yield band.convert(mode).tobytes()
+
+
+def _orientation(image: Image.Image) -> int:
+    try:
+        orientation = image.getexif().get(ExifTags.Base.Orientation)
+    except (SyntaxError, ValueError):  # Damaged EXIF does not spoil the picture.
+        return 1
+    return int(orientation) if orientation and orientation in range(1, 9) else 1
+
+
+def _profile(image: Image.Image, colors: int) -> bytes:
+    profile: bytes = image.info.get("icc_profile") or b""
+    return profile if profile[16:20] == _PROFILE_SPACES[colors] else b""

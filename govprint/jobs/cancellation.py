@@ -1,0 +1,70 @@
+"""Cancels a job, wherever it has got to."""
+
+from contextlib import suppress
+from http import HTTPStatus
+
+from django.db import transaction
+
+from govprint.i18n import say
+from govprint.jobs import states
+from govprint.jobs.checking import counts_of
+from govprint.jobs.models import Document, Job, Stage
+from govprint.refusals import Refusal
+
+
+@transaction.atomic
+def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
+    """Once a printer has the job, it ends only when the printer says what came out."""
+    states.lock(job)
+    if job.has_ended or job.cancel_requested:
+        how = "has already ended" if job.has_ended else "is already being cancelled"
+        raise Refusal("job_ended", f"{job} {how}.", HTTPStatus.CONFLICT)
+    if job.stage not in (Stage.RELEASED, Stage.SENDING, *states.AT_PRINTER):
+        if job.saved_until:
+            cancel_waiting_reprints(job)
+        states.move(job, Stage.CANCELED, reason=reason)
+        return
+    stopping = [reason, "processing-to-stop-point"]
+    states.amend(job, "job-state-changed", cancel_requested=True, state_reasons=stopping)
+    if job.stage == Stage.RELEASED:
+        for child in job.children.filter(completed_at=None):
+            with suppress(Refusal):  # It ended just now.
+                cancel(child, reason)
+    elif job.fetched_at:
+        states.move(job, Stage.CANCELING, reason=reason)
+
+
+def cancel_waiting_reprints(saved: Job) -> None:
+    message = say("Its owner deleted the saved document, or changed its password.")
+    for reprint in saved.reprints.filter(completed_at=None):
+        states.move(reprint, Stage.CANCELED, message=message, only_from=states.UNRELEASED)
+
+
+@transaction.atomic
+def discard(job: Job, reason: str = "job-canceled-by-user") -> None:
+    """Cancel it, and do not keep it even if it is saved and printing just now."""
+    states.lock(job)
+    if job.saved_until:
+        cancel_waiting_reprints(job)
+        states.amend(job, "job-config-changed", saved_until=None)
+    cancel(job, reason)
+
+
+@transaction.atomic
+def cancel_document(document: Document) -> None:
+    """Take one document out of a job that has not been released. The last takes the job too."""
+    job = document.job
+    states.lock(job)
+    if job.stage not in states.UNRELEASED or not states.withdraw_document(document):
+        problem = f"{document} is printing or has ended. Cancel the whole job instead."
+        raise Refusal("document_ended", problem, HTTPStatus.CONFLICT)
+    counts = counts_of(job.printable_documents, job.ticket)
+    is_counted = job.pages is not None
+    if job.stage != Stage.INCOMING and not job.printable_documents:
+        states.move(job, Stage.CANCELED)
+    elif job.stage == Stage.LOCKED:
+        states.move(job, Stage.CHECKING)
+    elif is_counted and not counts["impressions"]:
+        states.move(job, Stage.CANCELED, message=say("No page of what is left was chosen."))
+    elif is_counted:
+        states.amend(job, "job-config-changed", **counts)

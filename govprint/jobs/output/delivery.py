@@ -1,0 +1,120 @@
+"""Sends queued jobs to a printer that we drive, in order, and never twice."""
+
+from dataclasses import replace
+
+from django.db.models import QuerySet
+
+from govprint.documents.errors import Unprintable
+from govprint.documents.scratch import Scratch
+from govprint.documents.ticket import ONE_SIDED
+from govprint.i18n import say
+from govprint.jobs import queue_state, states
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.output import printer_progress, rendering
+from govprint.jobs.output.printer_progress import LOOK_FIRST
+from govprint.printers.drivers import driver_for
+from govprint.printers.drivers.base import (
+    Driver,
+    FormatRefused,
+    OutcomeUnknown,
+    PrinterRefused,
+    PrinterUnavailable,
+    Printout,
+    Receipt,
+)
+from govprint.printers.models import Printer
+
+
+def send_queued_jobs(printer: Printer) -> bool:
+    """Says whether the queue is now empty. Only one call may run at a time for a printer."""
+    driver = driver_for(printer)
+    jobs = Job.objects.filter(queue__printer=printer, state__in=["pending", "processing"])
+    for interrupted in jobs.filter(stage=Stage.SENDING):
+        _recover(interrupted, driver)
+    while job := next_in_line(printer):
+        try:
+            _check_ready(printer)
+            _send(job, printer, driver)
+        except PrinterUnavailable as error:
+            _wait_or_give_up(jobs, printer, str(error))
+            return False
+    return True
+
+
+def next_in_line(printer: Printer) -> Job | None:
+    waiting = Job.objects.filter(queue__printer=printer, state="pending", stage=Stage.QUEUED)
+    return waiting.filter(queue__is_paused=False).order_by("pk").first()
+
+
+def _check_ready(printer: Printer) -> None:
+    """A jammed printer would take the job, and print it after its owner had left."""
+    if printer.driver == Printer.Driver.IPP:
+        queue_state.ask_printer(printer)
+        if printer.problem:
+            raise PrinterUnavailable(printer.problem)
+
+
+def _send(job: Job, printer: Printer, driver: Driver) -> None:
+    if job.cancel_requested:
+        states.move(job, Stage.CANCELED)
+        return
+    try:
+        with Scratch.create() as data:
+            rendering.render(printer, job, job.printable_documents, data)
+            ticket, media_type = rendering.left_for(printer, job), rendering.format_for(printer)
+            printout = Printout(_reference(job), job.name, job.user_name, ticket, media_type, data)
+            # The attempt is on record before it starts, so a crash cannot lead to a second.
+            if states.move(job, Stage.SENDING):
+                _note_receipt(job, printer, printout, driver.send(printout))
+    except Unprintable as error:
+        states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
+    except PrinterUnavailable as error:
+        states.move(job, Stage.QUEUED, reason="printer-stopped", message=str(error))
+        raise
+    except PrinterRefused as error:
+        try_raster = isinstance(error, FormatRefused) and printer_progress.switch_to_raster(printer)
+        states.move(job, Stage.QUEUED if try_raster else Stage.ABORTED, message=str(error))
+    except OutcomeUnknown as error:
+        states.move(job, Stage.UNKNOWN, message=f"{error} {LOOK_FIRST}")
+
+
+def _note_receipt(job: Job, printer: Printer, printout: Printout, receipt: Receipt) -> None:
+    used, changes = job.ticket, []
+    if "copies" in receipt.ignored and printout.ticket.copies > 1:
+        used = replace(used, copies=1)
+        changes.append(say("One copy, because the printer would not make more."))
+        printer.makes_copies = False
+        printer.save(update_fields=["makes_copies"])
+    if "sides" in receipt.ignored and used.is_two_sided:
+        used = replace(used, sides=ONE_SIDED)
+        changes.append(say("One-sided, because the printer would not print on both sides."))
+    if changes:
+        fields = {"used_ticket_json": used.to_json(), "changes": job.changes + changes}
+        states.amend(job, "job-config-changed", **fields)
+    if receipt.printer_job_id is None:
+        printer_progress.complete(job)
+    else:
+        states.move(job, Stage.PRINTING, printer_job_id=receipt.printer_job_id, stalled_since=None)
+
+
+def _reference(job: Job) -> str:
+    return f"{job.pk:06}-{job.uuid.hex[:8]}"
+
+
+def _recover(job: Job, driver: Driver) -> None:
+    match driver.was_printed(_reference(job)):
+        case True:
+            printer_progress.complete(job)
+        case False:
+            states.move(job, Stage.QUEUED)
+        case None:
+            message = say("The service stopped while sending the job.") + f" {LOOK_FIRST}"
+            states.move(job, Stage.UNKNOWN, message=message)
+
+
+def _wait_or_give_up(jobs: QuerySet[Job], printer: Printer, problem: str) -> None:
+    if not printer.problem and jobs.filter(stage=Stage.PRINTING, stalled_since=None).exists():
+        return  # It is busy with an earlier job of ours.
+    for job in jobs.filter(stage=Stage.QUEUED):
+        if printer_progress.has_waited_too_long(job, problem):
+            states.move(job, Stage.ABORTED, message=problem, only_from=[Stage.QUEUED])

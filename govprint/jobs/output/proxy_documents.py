@@ -1,0 +1,57 @@
+"""Makes a job's documents ready for the IPP Proxy that is to fetch them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from govprint.documents import sandbox
+from govprint.documents.counting import Contents
+from govprint.documents.errors import Unprintable
+from govprint.documents.scratch import Scratch
+from govprint.documents.ticket import MONOCHROME
+from govprint.jobs import states
+from govprint.jobs.checking import counts_of, limits, rewrite
+from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.output import rendering
+from govprint.jobs.storage import store
+from govprint.printers.models import Printer
+
+
+def prepare_for_partner(child: Job) -> None:
+    """Cut out unchosen pages, and colour that is not to be printed, so that neither leaves."""
+    if _rewrite_all(child, _cut):
+        ticket = replace(child.ticket, page_ranges=())
+        counts = counts_of(child.printable_documents, ticket)
+        states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
+
+
+def prepare_for_own_proxy(job: Job, printer: Printer) -> None:
+    """Lay the pages out, since a plain proxy only passes them on."""
+    if _rewrite_all(job, partial(_render, printer)):
+        states.move(job, Stage.FETCHABLE)
+
+
+def _rewrite_all(job: Job, write: Callable[[Document, Scratch], Contents]) -> bool:
+    try:
+        for document in job.documents.filter(is_prepared=False, completed_at=None):
+            rewrite(document, partial(write, document), is_prepared=True)
+    except Unprintable as error:
+        states.move(job, Stage.ABORTED, reason=error.reason, message=error.message)
+        return False
+    return True
+
+
+def _cut(document: Document, output: Scratch) -> Contents:
+    ticket, before = document.job.ticket, document.contents
+    greyed = before.color_pages if ticket.print_color_mode == MONOCHROME else frozenset()
+    sandbox.select_pages(store.read(document), ticket, output, limits(len(greyed)), greyed)
+    chosen = ticket.chosen_pages(before.pages)
+    in_color = before.color_pages - greyed
+    colored = (new for new, old in enumerate(chosen, start=1) if old in in_color)
+    return Contents(len(chosen), frozenset(colored))
+
+
+def _render(printer: Printer, document: Document, output: Scratch) -> Contents:
+    rendering.render(printer, document.job, [document], output)
+    # Counts stay in terms of the pages that the ticket speaks of.
+    return replace(document.contents, media_type=rendering.format_for(printer))

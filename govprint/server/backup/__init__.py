@@ -1,0 +1,1 @@
+"""Backup and restore: the archive, and the database's tables inside it."""

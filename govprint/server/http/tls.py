@@ -1,0 +1,92 @@
+"""The server's side of TLS. Certificates can change while it runs."""
+
+import logging
+import ssl
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.db import DatabaseError
+
+from govprint.backends.database import borrowed_connection
+from govprint.crypto.certificates import LOOPBACK_NAMES
+from govprint.crypto.own_authority import own_authority
+from govprint.http.tls import restrict
+from govprint.jobs.models import Protection
+from govprint.partners.credentials import live_certificates
+
+logger = logging.getLogger(__name__)
+
+
+def certificate_files() -> tuple[str, str]:
+    """The certificate and key that were configured, or else ones that we issue and renew."""
+    if settings.TLS_CERTIFICATE_FILE:
+        return settings.TLS_CERTIFICATE_FILE, settings.TLS_KEY_FILE
+    path = settings.DATA_DIR / "tls" / "server.pem"
+    own_authority().keep_issued(path, [settings.SERVICE_HOST, *LOOPBACK_NAMES])
+    return str(path), str(path)
+
+
+def server_context() -> ssl.SSLContext:
+    context = restrict(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+    # CUPS 2.4 hangs for ever in Print-Job if a TLS 1.3 server sends session tickets.
+    context.num_tickets = 0
+    try:
+        context.load_cert_chain(*certificate_files())
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The TLS certificate and key cannot be loaded: {error}. Check "
+            "GOVPRINT_TLS_CERTIFICATE_FILE and GOVPRINT_TLS_KEY_FILE."
+        ) from None
+    return context
+
+
+def _known_certificates() -> list[str]:
+    """Partners', and those that protect saved jobs. Only a fingerprint says who a client is."""
+    registered = live_certificates().order_by("pk").values_list("pem", flat=True)
+    protecting = Protection.objects.exclude(certificate="").values_list("certificate", flat=True)
+    return [*registered, *sorted(set(protecting))]
+
+
+class LiveContext:
+    """A listener keeps its first context, so each handshake is handed on to the newest."""
+
+    def __init__(self, *, asks_for_certificate: bool) -> None:
+        self._asks_for_certificate = asks_for_certificate
+        self._sources: object = None
+        self._refreshing = threading.Lock()
+        self.first = self._newest = self._build([])
+        self.first.sni_callback = self._hand_on
+
+    def refresh(self) -> None:
+        try:
+            with self._refreshing:
+                self._rebuild_if_changed()
+        except (DatabaseError, ImproperlyConfigured, OSError) as error:
+            logger.warning("Keeping the TLS certificates that are already loaded: %s", error)
+
+    def _rebuild_if_changed(self) -> None:
+        with borrowed_connection():
+            trusted = _known_certificates() if self._asks_for_certificate else []
+        sources = [Path(name).read_bytes() for name in certificate_files()], trusted
+        if sources != self._sources:
+            self._sources = sources
+            self._newest = self._build(trusted)
+
+    def _build(self, trusted: list[str]) -> ssl.SSLContext:
+        context = server_context()
+        if self._asks_for_certificate:
+            context.verify_mode = ssl.CERT_OPTIONAL
+            # A registered certificate is trusted for itself, whoever signed it.
+            context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+            for pem in trusted:
+                # One that OpenSSL dislikes must not shut out the rest.
+                with suppress(ssl.SSLError):
+                    context.load_verify_locations(cadata=pem)
+        return context
+
+    def _hand_on(self, connection: Any, server_name: str | None, first: object) -> None:
+        connection.context = self._newest

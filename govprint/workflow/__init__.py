@@ -1,0 +1,1 @@
+"""Ties the apps together: which work each stage of a job calls for."""

@@ -1,0 +1,1 @@
+"""Get-Notifications requests that wait for an event."""

@@ -1,0 +1,123 @@
+"""Lets Get-Notifications wait for an event without holding a thread or a connection.
+
+Events come from other processes too, so one watcher asks the database for all the waiters.
+"""
+
+import asyncio
+import logging
+import random
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from contextvars import Context
+from datetime import timedelta
+from functools import partial
+
+from django.db import DatabaseError
+from django.utils import timezone
+
+from govprint.backends.batches import slices
+from govprint.backends.threads import in_thread
+from govprint.jobs.models import Subscription
+from govprint.jobs.notifications import subscriptions, wake_ups
+
+logger = logging.getLogger("govprint.ipp")
+
+WAIT_SECONDS = (20, 28)  # CUPS's clients give up after 30.
+POLL_SECONDS = 0.15
+POLL_SECONDS_WITH_REDIS = 1.0
+CENSUS_SECONDS = 5
+# A notification is stamped before it commits, and perhaps by another machine's clock.
+LOOK_BACK = timedelta(seconds=5)
+
+
+class Waiters:
+    def __init__(self) -> None:
+        self._waiting: defaultdict[int, dict[asyncio.Future[bool], int]] = defaultdict(dict)
+        """For each subscription, who is waiting, and for which sequence number."""
+        self._watcher: asyncio.Task[None] | None = None
+        self._poll_seconds = POLL_SECONDS
+        self._closed = False
+
+    async def wait(self, awaited: Mapping[int, int], hung_up: "asyncio.Future[None]") -> bool:
+        """Says whether a subscription reached its sequence number, or ended, in time."""
+        if self._closed:
+            return False
+        arrival: asyncio.Future[bool] = asyncio.Future()
+        hung_up.add_done_callback(lambda _: _settle(arrival, False))
+        for key, sequence in awaited.items():
+            self._waiting[key][arrival] = sequence
+        self._keep_watching()
+        # Waiters that came together, as after a restart, do not all come back together.
+        seconds = random.uniform(*WAIT_SECONDS)
+        timer = asyncio.get_running_loop().call_later(seconds, _settle, arrival, False)
+        try:
+            return await arrival
+        finally:
+            timer.cancel()
+            for key in awaited:
+                del self._waiting[key][arrival]
+                if not self._waiting[key]:
+                    del self._waiting[key]
+
+    def close(self) -> None:
+        """Answer every waiter now, so that the server can stop."""
+        self._closed = True
+        for arrivals in self._waiting.values():
+            for arrival in arrivals:
+                _settle(arrival, False)
+
+    def _wake(self, key: int, reached: int) -> None:
+        for arrival, sequence in self._waiting.get(key, {}).items():
+            if reached >= sequence:
+                _settle(arrival, True)
+
+    def _keep_watching(self) -> None:
+        if self._watcher is None:
+            loop = asyncio.get_running_loop()
+
+            def hear(key: int, sequence: int) -> None:
+                with suppress(RuntimeError):  # The loop has closed.
+                    loop.call_soon_threadsafe(self._wake, key, sequence)
+
+            if wake_ups.listen(hear):
+                self._poll_seconds = POLL_SECONDS_WITH_REDIS
+        if self._watcher is None or self._watcher.done():
+            self._watcher = asyncio.create_task(self._watch(), context=Context())
+
+    async def _watch(self) -> None:
+        census_at = time.monotonic() + CENSUS_SECONDS
+        while self._waiting:
+            await asyncio.sleep(self._poll_seconds)
+            look: Callable[[], dict[int, int]] = _recent_sequences
+            if time.monotonic() > census_at:
+                census_at = time.monotonic() + CENSUS_SECONDS
+                look = partial(_census, list(self._waiting))
+            try:
+                reached = await in_thread(look)
+            except DatabaseError as error:
+                logger.warning("Cannot look for notifications: %s", error)
+                return
+            for key, sequence in reached.items():
+                self._wake(key, sequence)
+
+
+def _settle(arrival: "asyncio.Future[bool]", has_news: bool) -> None:
+    if not arrival.done():
+        arrival.set_result(has_news)
+
+
+def _recent_sequences() -> dict[int, int]:
+    recent = Subscription.objects.filter(notified_at__gt=timezone.now() - LOOK_BACK)
+    return dict(recent.values_list("pk", "sequence"))
+
+
+def _census(keys: list[int]) -> dict[int, int]:
+    """A subscription that has ended, or whose job has, wakes all who wait on it."""
+    reached = dict.fromkeys(keys, sys.maxsize)
+    going = subscriptions.live().filter(job__completed_at=None).values_list("pk", "sequence")
+    for some in slices(keys):
+        reached.update(going.filter(pk__in=some))
+    return reached

@@ -1,0 +1,79 @@
+"""The operations with which an IPP Proxy takes a job (PWG 5100.18)."""
+
+from django.db import transaction
+
+from govprint.ipp.client import Payload
+from govprint.ipp.codes import Operation, Status
+from govprint.ipp.errors import BadRequest, IppError
+from govprint.ipp.text import clean_text
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.output import proxy_handover
+from govprint.jobs.storage import store
+from govprint.releases.settlement import settle
+from ipp_endpoint.callers import FETCHERS, PROXIES
+from ipp_endpoint.calls import Call, Reply, unsupported_value
+from ipp_endpoint.describing.job import RECEIPT, document_group, job_group
+from ipp_endpoint.lookups import named_document, named_job
+from ipp_endpoint.registry import handles
+
+
+@handles(Operation.FETCH_JOB, FETCHERS)
+def fetch_job(call: Call) -> Reply:
+    job = named_job(call)
+    if job.stage != Stage.FETCHABLE:
+        raise _not_fetchable(job)
+    proxy_handover.note_fetched(job, call.device_uuid)
+    return Reply([job_group(job, call.uri)])
+
+
+@handles(Operation.ACKNOWLEDGE_JOB, FETCHERS | PROXIES)
+def acknowledge_job(call: Call) -> Reply:
+    job = named_job(call)
+    if not _declined(call, job) and not proxy_handover.acknowledge(job, call.device_uuid):
+        raise _not_fetchable(job)
+    return Reply([job_group(job, call.uri, RECEIPT)])
+
+
+@handles(Operation.FETCH_DOCUMENT, FETCHERS)
+@transaction.atomic
+def fetch_document(call: Call) -> Reply:
+    document = named_document(call)
+    accepted = call.attributes.strings("document-format-accepted")
+    if accepted and document.format not in accepted:
+        status = Status.DOCUMENT_FORMAT_NOT_SUPPORTED
+        advice = f"must include {document.format}"
+        raise unsupported_value(call.attributes, "document-format-accepted", advice, status)
+    if not proxy_handover.hand_over(document, call.device_uuid) or document.file is None:
+        raise _not_fetchable(document.job)
+    return Reply(
+        [document_group(document, call.uri)],
+        operation_attributes={"compression": "none", "document-format": document.format},
+        payload=Payload(document.file.size, store.read(document)),
+    )
+
+
+@handles(Operation.ACKNOWLEDGE_DOCUMENT, FETCHERS | PROXIES)
+def acknowledge_document(call: Call) -> Reply:
+    document = named_document(call)
+    if not _declined(call, document.job) and document.fetched_at is None:
+        raise IppError(Status.NOT_POSSIBLE, "The document has not been fetched.")
+    return Reply()
+
+
+def _declined(call: Call, job: Job) -> bool:
+    """Honour a fetch-status-code that refuses: the job is on offer again before we answer."""
+    code = call.attributes.integer("fetch-status-code")
+    if code is not None and code < 0:
+        raise BadRequest("fetch-status-code must be an IPP status code.")
+    if code is None or code < Status.BAD_REQUEST:
+        return False
+    with transaction.atomic():
+        proxy_handover.decline(
+            job, clean_text(call.attributes.string("fetch-status-message") or "")
+        )
+        settle(job)
+    return True
+
+
+def _not_fetchable(job: Job) -> IppError:
+    return IppError(Status.NOT_FETCHABLE, f"{job} is {job.state}, and cannot be fetched.")

@@ -1,0 +1,1 @@
+"""Reads what a request asks for, and refuses what cannot be done."""
