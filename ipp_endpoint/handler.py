@@ -20,7 +20,7 @@ from ipp_endpoint.targets import route_of
 
 def is_ipp_request(scope: asgi.Scope) -> bool:
     """Says whether it is a POST to an IPP route, or IPP that CUPS has posted to another path."""
-    return scope["method"] == "POST" and (has_ipp(scope) or route_of(scope["path"]) is not None)
+    return scope["method"] == "POST" and (route_of(scope["path"]) is not None or has_ipp(scope))
 
 
 class StreamingHandler:

@@ -128,6 +128,8 @@ async def _wait_for_events(request: StreamingRequest, message: Message) -> Reply
 async def _shared_printer_attributes(request: StreamingRequest, body: bytes) -> HttpResponse:
     """Answers Get-Printer-Attributes, which every client polls, from a short-lived copy."""
     request.log_name = "Get-Printer-Attributes"
+    # Nothing is left, but a reader that is dropped unfinished costs asyncio a task to close.
+    await request.discard(0)
     work_out = partial(in_thread, partial(_encoded_answer, body, request.envelope))
     answer = await request.shared.attributes_cache.answer(body, request.envelope, work_out)
     return HttpResponse(answer, MEDIA_TYPE)
