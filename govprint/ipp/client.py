@@ -1,4 +1,13 @@
-"""Sends IPP requests over HTTP."""
+"""Sends IPP requests over HTTP.
+
+A request is one POST, whose body is the encoded message followed by any document. The response has
+the same shape. Documents are streamed in both directions.
+
+A failure is raised as one of the three kinds in `errors.py`: the peer refused (IppError), cannot
+have acted (NotDelivered), or may have acted (NotAnswered). Callers need the difference, because
+sending Print-Job again after the last of these could print the job twice. The client itself never
+retries.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -21,14 +30,14 @@ HTTP_SCHEMES = {"ipp": "http", "ipps": "https", "http": "http", "https": "https"
 
 @dataclass(frozen=True)
 class Payload:
-    """Document data of known size, because some printers refuse chunked requests."""
+    """Document data to send. Its size must be known, as some printers refuse chunked requests."""
 
     size: int
     chunks: Iterable[bytes]
 
 
 def http_url(uri: str) -> str:
-    """Where an ipp, ipps, http or https URI is reached (RFC 8010 section 5)."""
+    """Returns the HTTP URL of an ipp, ipps, http or https URI (RFC 8010 section 5)."""
     parts = urlsplit(uri)
     needs_port = parts.port is None and parts.scheme.startswith("ipp")
     netloc = f"{parts.netloc}:{IPP_PORT}" if needs_port else parts.netloc
@@ -36,7 +45,11 @@ def http_url(uri: str) -> str:
 
 
 class Client:
-    """Talks to one IPP Printer. Raises IppError for a refusal, and TransportError for silence."""
+    """A client of one IPP Printer.
+
+    The `httpx.Client` that it is given supplies TLS, credentials and time limits.
+    `govprint/http/client.py` makes the one that the service uses.
+    """
 
     def __init__(self, uri: str, http: httpx.Client) -> None:
         self.uri = uri
@@ -51,6 +64,11 @@ class Client:
         *groups: Group,
         payload: Payload | None = None,
     ) -> Message:
+        """Sends a request and returns its successful response. Any document in that is dropped.
+
+        `attributes` are operation attributes. The charset, language and printer-uri are added to
+        them. Raises IppError for a refusal, and TransportError if no IPP answer comes.
+        """
         with self.stream(operation, attributes, *groups, payload=payload) as (response, data):
             next(data, None)  # Reaching the end of the body lets the connection be used again.
             return response
@@ -63,7 +81,10 @@ class Client:
         *groups: Group,
         payload: Payload | None = None,
     ) -> Iterator[tuple[Message, Iterator[bytes]]]:
-        """The response, and the document data that follows it."""
+        """Sends a request as `send` does, and yields the response and the document after it.
+
+        The document's chunks can be read only inside the `with` block.
+        """
         first = operation_group({"printer-uri": self.uri, **attributes})
         filled = [group for group in (first, *groups) if group.attributes]
         head = encode(Message(operation, next(self._request_ids), self.version, filled))
@@ -87,6 +108,11 @@ class Client:
 
 
 def _check_http_status(response: httpx.Response) -> None:
+    """Raises the error that an HTTP status other than 200 stands for.
+
+    A server error may have come after the request was acted on. 503 is the exception, since it says
+    that the request was turned away.
+    """
     if response.status_code == httpx.codes.OK:
         return
     if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
@@ -97,6 +123,7 @@ def _check_http_status(response: httpx.Response) -> None:
 
 
 def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
+    """Reads the response's attributes. Returns them with any document data read so far."""
     decoder = Decoder(tolerant=True)
     try:
         for chunk in chunks:
@@ -108,6 +135,7 @@ def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
 
 
 def _check_ipp_status(response: Message) -> None:
+    # The statuses up to 0x00FF are all kinds of success.
     if response.code <= 0x00FF:
         return
     if not Status.BAD_REQUEST <= response.code <= 0x05FF:

@@ -1,10 +1,12 @@
-"""The numbers that IANA has registered for IPP."""
+"""The numbers that IANA has registered for IPP: tags, operations, statuses and enum values."""
 
 from enum import IntEnum
 from typing import Self
 
 
 class Registered(IntEnum):
+    """An enum whose members also have a keyword: the name in lower case, with hyphens."""
+
     @property
     def keyword(self) -> str:
         return self.name.lower().replace("_", "-")
@@ -15,6 +17,7 @@ class Registered(IntEnum):
 
     @classmethod
     def find(cls, number: int | None) -> Self | None:
+        """Returns the member with this number, or None if there is no such member."""
         try:
             return None if number is None else cls(number)
         except ValueError:
@@ -22,6 +25,8 @@ class Registered(IntEnum):
 
 
 class GroupTag(IntEnum):
+    """The delimiter tags. Each starts an attribute group, except END, which follows the last."""
+
     OPERATION = 0x01
     JOB = 0x02
     END = 0x03
@@ -35,6 +40,8 @@ class GroupTag(IntEnum):
 
 
 class Tag(IntEnum):
+    """The value tags, which give the syntax of each value."""
+
     UNSUPPORTED = 0x10
     UNKNOWN = 0x12
     NO_VALUE = 0x13
@@ -65,6 +72,7 @@ class Tag(IntEnum):
 
 
 DELIMITER_TAGS = range(0x10)
+# An out-of-band tag stands in place of a value, and says why there is none.
 OUT_OF_BAND_TAGS = range(0x10, 0x20)
 STRING_TAGS = frozenset(tag for tag in Tag if Tag.TEXT <= tag <= Tag.MIME_MEDIA_TYPE)
 LANGUAGE_TAGS = frozenset({Tag.TEXT_WITH_LANGUAGE, Tag.NAME_WITH_LANGUAGE})
@@ -117,10 +125,16 @@ class Operation(Registered):
 
     @property
     def label(self) -> str:
+        """The name as the standards write it, such as "Print-Job"."""
         return self.keyword.title()
 
 
 class Status(Registered):
+    """The status codes, named without their "successful-" or "...-error-" prefix.
+
+    Those up to 0x00FF are successes, 0x04xx are the client's errors, and 0x05xx are the server's.
+    """
+
     OK = 0x0000
     OK_IGNORED_OR_SUBSTITUTED_ATTRIBUTES = 0x0001
     OK_IGNORED_SUBSCRIPTIONS = 0x0003
@@ -159,7 +173,7 @@ class Status(Registered):
 
 
 class JobState(Registered):
-    """Also the states of a document, which is never pending-held."""
+    """The values of job-state, and also of document-state, which is never pending-held."""
 
     PENDING = 3
     PENDING_HELD = 4

@@ -1,4 +1,13 @@
-"""Reads the wire format of RFC 8010 from a stream, without doing any I/O."""
+"""Reads the wire format of RFC 8010 from a stream, without doing any I/O.
+
+`encoder.py` describes the format. The caller feeds a `Decoder` octets in pieces of any size. It
+takes each complete record from its buffer, and keeps an incomplete one until more arrives. It stops
+at the end-of-attributes tag, so the caller can act on a request before its document has arrived.
+
+Collections nest, so the decoder keeps a stack: the current group is at the bottom, with each open
+collection above it. The size of the attributes and the depth of the stack are both limited, because
+the sender may be anyone.
+"""
 
 from dataclasses import dataclass
 
@@ -22,15 +31,15 @@ class _Level:
 
 
 class Decoder:
-    """Feed it octets until it returns the message; `rest` is then the start of the document.
+    """An incremental reader of one message. Call `feed` until it returns the message.
 
-    A tolerant decoder is for printers' answers. It keeps the first of a repeated attribute
-    and reads a malformed value as unknown.
+    A tolerant decoder is for the answers of printers and other peers. It keeps the first of a
+    repeated attribute and reads a malformed value as unknown, where a strict one raises BadRequest.
     """
 
     def __init__(self, *, tolerant: bool = False) -> None:
         self.message: Message | None = None
-        """What has been read so far: enough to address an error to its request."""
+        """What has been read so far. Its header is enough to address an error to the request."""
         self._tolerant = tolerant
         self._buffer = bytearray()
         self._consumed = 0
@@ -38,9 +47,14 @@ class Decoder:
 
     @property
     def rest(self) -> bytes:
+        """The octets not yet used. After a whole message, they are the start of the document."""
         return bytes(self._buffer)
 
     def feed(self, octets: bytes) -> Message | None:
+        """Takes more octets, and returns the message if it is complete, or else None.
+
+        Raises IppError if the message is malformed or too large.
+        """
         self._buffer += octets
         if self.message is None:
             if len(self._buffer) < HEADER.size:
@@ -62,7 +76,7 @@ class Decoder:
         return None
 
     def truncation(self) -> BadRequest:
-        """The error to raise when the stream ends before the message does."""
+        """Returns the error to raise when the stream ends before the message does."""
         if self.message is None:
             return BadRequest("The message ends inside its 8-octet header.")
         return BadRequest("The message ends before its end-of-attributes tag.")
@@ -74,6 +88,7 @@ class Decoder:
             raise IppError(Status.REQUEST_ENTITY_TOO_LARGE, "The attributes are over 1 MB.")
 
     def _take_record(self) -> tuple[str, bytes] | None:
+        """Removes the next record and returns its name and value, or None if it is incomplete."""
         name_end = self._field_end(1)
         value_end = name_end and self._field_end(name_end)
         if not value_end:
@@ -84,16 +99,18 @@ class Decoder:
         return name, octets
 
     def _field_end(self, start: int) -> int:
-        """Where the counted field at `start` ends, or 0 while it is incomplete."""
+        """Returns where the length-prefixed field at `start` ends, or 0 while it is incomplete."""
         if len(self._buffer) < start + 2:
             return 0
         length = int.from_bytes(self._buffer[start : start + 2])
+        # Lengths are signed on the wire, so one with its top bit set is negative.
         if length > MAX_FIELD_OCTETS:
             raise BadRequest("A name or value has a negative length.")
         end = start + 2 + length
         return end if len(self._buffer) >= end else 0
 
     def _delimit(self, tag: int, message: Message) -> None:
+        """Handles a delimiter tag, which starts a group or ends the attributes."""
         if len(self._levels) > 1:
             raise BadRequest(f"The collection {self._levels[0].name} is not closed.")
         if tag == 0:
@@ -103,6 +120,7 @@ class Decoder:
             self._levels = [_Level(message.groups[-1].attributes)]
 
     def _accept(self, tag: int, name: str, octets: bytes) -> None:
+        """Handles one record: a value, the name of a collection's member, or a collection's end."""
         if not self._levels:
             raise BadRequest("An attribute comes before any group tag.")
         level, nested = self._levels[-1], len(self._levels) > 1
@@ -127,6 +145,7 @@ class Decoder:
         if name in level.attributes and not self._tolerant:
             raise BadRequest(f"{name} appears twice.")
         level.name, level.values = name, []
+        # A repeated attribute's values go into a list that is not stored, so the first is kept.
         level.attributes.setdefault(name, level.values)
 
     def _add_value(self, level: _Level, tag: int, octets: bytes) -> None:
@@ -155,7 +174,7 @@ def _attribute_name(octets: bytes | bytearray) -> str:
 
 
 def decode(octets: bytes) -> tuple[Message, bytes]:
-    """A whole message, and the document data after it."""
+    """Decodes a message that is all in memory, and returns it with the document data after it."""
     decoder = Decoder()
     if message := decoder.feed(octets):
         return message, decoder.rest

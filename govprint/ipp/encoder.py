@@ -1,4 +1,13 @@
-"""Writes the wire format of RFC 8010. Document data, if any, simply follows."""
+"""Writes the wire format of RFC 8010.
+
+A message is a header, its groups and an end-of-attributes tag. Document data, if any, simply
+follows. A group is a tag of one octet, then a record for each value. A record is the value's tag, a
+name and the value's octets, with a length before each of the last two. A record with an empty name
+adds a value to the attribute before it.
+
+A collection is a run of records: one that begins it, then each member's name and values, then one
+that ends it. `values.py` packs the other kinds of value.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -7,6 +16,7 @@ from govprint.ipp.codes import GroupTag, Tag
 from govprint.ipp.message import Attributes, Message
 from govprint.ipp.values import Value, counted, pack
 
+# The major and minor version, the operation or status, and the request id.
 HEADER = struct.Struct(">BBHi")
 
 
@@ -21,6 +31,7 @@ def encode(message: Message) -> bytes:
 
 
 def _records(name: str, values: list[Value]) -> Iterator[bytes]:
+    """Yields the records of one attribute, or of a collection's member if `name` is empty."""
     for value in values:
         if isinstance(value.data, Attributes):
             yield _record(Tag.COLLECTION, name, b"")

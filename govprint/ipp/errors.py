@@ -4,7 +4,7 @@ from govprint.ipp.codes import Status
 
 
 class IppError(Exception):
-    """A refusal: ours to send, or a peer's that we received."""
+    """A refusal with its IPP status: either ours to send, or a peer's that we received."""
 
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
@@ -13,7 +13,7 @@ class IppError(Exception):
 
     @property
     def may_pass(self) -> bool:
-        """Whether the same request is worth sending again later."""
+        """Whether the fault may be temporary, so that the request is worth sending again later."""
         return self.status >= Status.INTERNAL_ERROR or self.status in (
             Status.NOT_AUTHENTICATED,
             Status.TIMEOUT,
@@ -21,17 +21,19 @@ class IppError(Exception):
 
 
 class BadRequest(IppError):
+    """A malformed message, or an attribute with the wrong syntax or number of values."""
+
     def __init__(self, message: str) -> None:
         super().__init__(Status.BAD_REQUEST, message)
 
 
 class TransportError(Exception):
-    """No IPP answer came."""
+    """A request that got no IPP answer. The subclass says whether the peer may have acted on it."""
 
 
 class NotDelivered(TransportError):
-    """The peer cannot have acted on the request."""
+    """A failure in which the peer cannot have acted on the request, so it is safe to send again."""
 
 
 class NotAnswered(TransportError):
-    """The peer may have acted on the request."""
+    """A failure in which the peer may have acted on the request, so a resend could repeat it."""

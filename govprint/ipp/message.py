@@ -1,4 +1,10 @@
-"""Requests and responses, and typed access to their attributes."""
+"""Requests and responses, and typed access to their attributes.
+
+A `Message` holds a list of `Group`s. Each group has `Attributes`, which map a name to a list of
+`Value`s, since any attribute may have several. A collection is a value whose data is itself
+`Attributes`. Build a group from plain values with `Group.of`, and read it with methods such as
+`Attributes.integer`.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -16,16 +22,18 @@ T = TypeVar("T")
 class Attributes(dict[str, list[Value]]):
     """One group's attributes, or a collection's members, in order.
 
-    The readers treat a missing attribute and an out-of-band value alike, and raise
-    BadRequest for the wrong syntax or for several values where there must be one.
+    The reading methods treat a missing attribute and an out-of-band value, such as no-value, alike.
+    All but `lenient` raise BadRequest for the wrong syntax, or for several values where there must
+    be one.
     """
 
     @classmethod
     def of(cls, plain: Mapping[str, object]) -> Self:
-        """Tag plain values by their attribute's registered syntax.
+        """Builds attributes from plain values, tagging each with its attribute's syntax.
 
-        A list is a 1setOf and a dict is a collection. None or an empty list leaves the
-        attribute out. A Value is used as it is.
+        A list is a 1setOf and a dict is a collection. None or an empty list leaves the attribute
+        out. A Value is used as it is. Any other value raises KeyError unless its name is in
+        `syntaxes.py`.
         """
         attributes = cls()
         for name, given in plain.items():
@@ -51,7 +59,7 @@ class Attributes(dict[str, list[Value]]):
         return _only(name, self.strings(name))
 
     def octets(self, name: str) -> bytes:
-        """All the values joined, which is how IPP carries a long octetString."""
+        """Returns all the values joined, which is how IPP carries a long octetString."""
         found = self._all(name, object, "an octetString", STRING_TAGS | {Tag.OCTET_STRING})
         return b"".join(data if isinstance(data, bytes) else str(data).encode() for data in found)
 
@@ -65,10 +73,14 @@ class Attributes(dict[str, list[Value]]):
         return self._all(name, Attributes, "a collection", (Tag.COLLECTION,))
 
     def collection(self, name: str) -> "Attributes":
+        """Returns the members of the attribute's one collection, or no members if it is missing."""
         return _only(name, self.collections(name)) or Attributes()
 
     def lenient(self, name: str, kind: type[T]) -> list[T]:
-        """The values of one Python type, for peers that mix syntaxes in an attribute."""
+        """Returns the values of one Python type, and ignores the rest.
+
+        It is for peers that mix syntaxes in an attribute.
+        """
         found = (value.data for value in self.get(name, ()))
         plain = (data.text if isinstance(data, Localized) else data for data in found)
         return [data for data in plain if isinstance(data, kind)]
@@ -99,6 +111,8 @@ def _tagged(name: str, data: object) -> Value:
 
 @dataclass(slots=True)
 class Group:
+    """An attribute group, such as a request's operation attributes or one job in a response."""
+
     tag: int
     attributes: Attributes = field(default_factory=Attributes)
 
@@ -109,6 +123,8 @@ class Group:
 
 @dataclass(slots=True)
 class Message:
+    """An IPP request or response, without any document data that follows it."""
+
     code: int
     """The operation of a request, or the status of a response."""
     request_id: int = 1
@@ -120,18 +136,25 @@ class Message:
         return self.group(GroupTag.OPERATION)
 
     def group(self, tag: GroupTag) -> Attributes:
-        """The first group with this tag, or an empty one."""
+        """Returns the attributes of the first group with this tag, or else empty ones."""
         return next((group.attributes for group in self.groups if group.tag == tag), Attributes())
 
     def every(self, tag: GroupTag) -> list[Attributes]:
+        """Returns the attributes of each group with this tag, such as the jobs from Get-Jobs."""
         return [group.attributes for group in self.groups if group.tag == tag]
 
     def merged(self, *tags: GroupTag) -> Attributes:
-        """For attributes that peers put in different groups. Later tags win."""
+        """Returns the attributes of the first group with each tag, combined. Later tags win.
+
+        It is for attributes that different peers put in different groups.
+        """
         return Attributes(item for tag in tags for item in self.group(tag).items())
 
 
 def operation_group(plain: Mapping[str, object]) -> Group:
-    """An operation group, starting as RFC 8011 section 4.1.4 requires."""
+    """Builds an operation group that starts with the charset and the language.
+
+    RFC 8011 section 4.1.4 requires those two to come first.
+    """
     preamble = {"attributes-charset": "utf-8", "attributes-natural-language": "en"}
     return Group.of(GroupTag.OPERATION, {**preamble, **plain})

@@ -1,4 +1,8 @@
-"""The syntax of every attribute that we send, so that no caller chooses a tag."""
+"""The syntax of every attribute that we send, so that no caller chooses a tag.
+
+`Attributes.of` in `message.py` looks names up here. To send a new attribute, add its name under its
+tag.
+"""
 
 from govprint.ipp.codes import Tag
 

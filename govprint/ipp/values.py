@@ -8,16 +8,20 @@ from typing import NamedTuple
 from govprint.ipp.codes import LANGUAGE_TAGS, OUT_OF_BAND_TAGS, STRING_TAGS, Tag
 from govprint.ipp.text import repair_utf8
 
+# IPP's code for the units of a resolution.
 DOTS_PER_INCH = 3
 MAX_FIELD_OCTETS = 2**15 - 1
 
 _INTEGER = struct.Struct(">i")
 _RANGE = struct.Struct(">ii")
 _RESOLUTION = struct.Struct(">iib")
+# The year; month, day, hour, minute, second and tenths; then the sign, hours and minutes from UTC.
 _DATE_TIME = struct.Struct(">H6Bc2B")
 
 
 class Range(NamedTuple):
+    """A rangeOfInteger, which includes both of its ends."""
+
     lower: int
     upper: int
 
@@ -29,13 +33,19 @@ class Resolution(NamedTuple):
 
 
 class Localized(NamedTuple):
+    """A textWithLanguage or nameWithLanguage."""
+
     language: str
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Value:
-    """A tag and its data: None when out of band, and bytes when the tag is not one we know."""
+    """One value of an attribute: its tag and its data.
+
+    The data is None for an out-of-band value, such as no-value, where the tag says everything. It
+    is bytes for an octetString, and for a tag that we do not know.
+    """
 
     tag: int
     data: object = None
@@ -47,13 +57,17 @@ UNSUPPORTED = Value(Tag.UNSUPPORTED)
 
 
 def counted(octets: bytes) -> bytes:
-    """A field with its length before it."""
+    """Returns the octets with their length, in two octets, before them."""
     if len(octets) > MAX_FIELD_OCTETS:
         raise ValueError(f"an IPP field holds at most {MAX_FIELD_OCTETS} octets")
     return len(octets).to_bytes(2) + octets
 
 
 def pack(value: Value) -> bytes:
+    """Returns the octets of a value other than a collection.
+
+    The data's Python type chooses the encoding. It is not checked against the tag.
+    """
     match value.data:
         case None:
             return b""
@@ -77,7 +91,10 @@ def pack(value: Value) -> bytes:
 
 
 def unpack(tag: int, octets: bytes) -> Value:
-    """Raises ValueError, saying why, when the octets do not suit the tag."""
+    """Reads a value other than a collection from its octets.
+
+    Raises ValueError, saying why, when the octets do not suit the tag.
+    """
     if tag in STRING_TAGS:
         return Value(tag, repair_utf8(octets))
     if tag in OUT_OF_BAND_TAGS:
