@@ -1,6 +1,12 @@
 """Shuts a process off from the network with seccomp, and from files with Landlock.
 
-Neither needs privileges or namespaces, which containers usually withhold.
+It is used on the converters, LibreOffice and xpstopdf, which `sandboxed/readers/office.py` starts.
+Landlock is given a list of paths that may be read and one folder that may be written, and denies
+the rest. The seccomp filter is a small BPF program that the kernel runs on each system call. It
+refuses the calls that could reach another socket or leave the process group, and allows the rest.
+
+Neither needs privileges or namespaces, which containers usually withhold. Both are called through
+ctypes, so the constants here are the Linux kernel's own numbers.
 """
 
 import ctypes
@@ -12,14 +18,17 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+# Options of prctl.
 _PR_GET_SECCOMP, _PR_SET_SECCOMP, _PR_SET_NO_NEW_PRIVS = 21, 22, 38
 _SECCOMP_MODE_FILTER = 2
 
+# Landlock's system calls, their arguments, and its rights over files.
 _CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446
 _ASK_VERSION = _RULE_PATH_BENEATH = 1
 _EXECUTE, _WRITE_FILE, _READ_FILE, _READ_FOLDER = 1, 2, 4, 8
-# How many rights over files Landlock has, by the version that brought the last of them.
+# How many rights over files we restrict, by the Landlock version that brought the last of them.
 _RIGHTS_SINCE = {1: 13, 2: 14, 3: 15}
+# From this version, Landlock can also block abstract sockets and signals to outside processes.
 _SCOPES_SINCE, _SOCKETS_AND_SIGNALS = 6, 0b11
 
 # The audit code of each architecture, and its numbers for the calls in _CALLS.
@@ -28,13 +37,18 @@ _ARCHITECTURES = {
     "x86_64": (0xC000003E, (41, 53, 42, 49, 50, 112, 109, 425)),
     "aarch64": (0xC00000B7, (198, 199, 203, 200, 201, 157, 154, 425)),
 }
+# BPF's instruction codes.
 _LOAD, _AND, _IF_EQUAL, _IF_AT_LEAST, _RETURN = 0x20, 0x54, 0x15, 0x35, 0x06
+# Offsets in what the filter is shown of a call. The last two are its first and second arguments.
 _CALL_AT, _ARCHITECTURE_AT, _FAMILY_AT, _TYPE_AT = 0, 4, 16, 24
+# Calls from this number up belong to the x32 ABI. The mask takes the flags off a socket's type.
 _X32_CALLS, _TYPE_MASK = 0x40000000, 0xF
+# The filter's verdicts. _PRETEND skips the call and returns errno 0, which looks like success.
 _ALLOW, _PRETEND, _REFUSE = 0x7FFF0000, 0x00050000, 0x00050000 | errno.EACCES
 
 
 def is_available() -> bool:
+    """Says whether `confine` can work here: on 64-bit x86 or ARM Linux, with both mechanisms."""
     if sys.platform != "linux" or os.uname().machine not in _ARCHITECTURES or sys.maxsize < 2**32:
         return False
     try:
@@ -45,7 +59,10 @@ def is_available() -> bool:
 
 
 def confine(readable: Iterable[Path], folder: Path) -> None:
-    """For good, and for all children. Only `folder` can be written to. Raises OSError."""
+    """Confines this process and all its future children, for good. Raises OSError if it cannot.
+
+    They can read and run what is under `readable`, and write only to `folder` and /dev/null.
+    """
     _libc("prctl", _PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)
     _restrict_files(readable, folder)
     steps = _call_filter()
@@ -55,6 +72,7 @@ def confine(readable: Iterable[Path], folder: Path) -> None:
 
 
 def _libc(function: str, *arguments: int | bytes) -> int:
+    """Calls a function of the C library, and raises OSError if it fails."""
     passed = (ctypes.c_long(item) if isinstance(item, int) else item for item in arguments)
     result: int = getattr(ctypes.CDLL(None, use_errno=True), function)(*passed)
     if result < 0:
@@ -88,9 +106,13 @@ def _restrict_files(readable: Iterable[Path], folder: Path) -> None:
 
 
 def _call_filter() -> list[tuple[int, int, int, int]]:
-    """Classic BPF. A step is its code, the steps to skip if true and if false, and a value."""
+    """Returns the seccomp filter, in classic BPF.
+
+    Each step is its code, the number of steps to skip if true and if false, and a value.
+    """
     architecture, numbers = _ARCHITECTURES[os.uname().machine]
     calls = dict(zip(_CALLS, numbers, strict=True))
+    # Another architecture or ABI numbers its calls differently, so all its calls are refused.
     steps = [
         (_LOAD, 0, 0, _ARCHITECTURE_AT),
         (_IF_EQUAL, 0, 2, architecture),
@@ -109,7 +131,8 @@ def _call_filter() -> list[tuple[int, int, int, int]]:
         ("listen", _PRETEND),
     ):
         steps += [(_IF_EQUAL, 0, 1, calls[name]), (_RETURN, 0, 0, verdict)]
-    # A local stream socket is the only kind that reaches nothing without connect or bind.
+    # Of sockets, only a local stream is allowed. It is the only kind that reaches nothing without
+    # connect or bind.
     return [
         *steps,
         (_IF_EQUAL, 1, 0, calls["socket"]),

@@ -1,4 +1,4 @@
-"""How much paper a ticket makes of some documents."""
+"""Counts the impressions and sheets that a ticket makes of some documents."""
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
@@ -13,15 +13,18 @@ class Contents:
 
     pages: int
     color_pages: frozenset[int] = frozenset()
-    """Page numbers, from 1."""
+    """The numbers, from 1, of the pages that have colour."""
     media_type: str = "application/pdf"
     """The format that it was sent in, judged by its content."""
 
 
 @dataclass(frozen=True)
 class Usage:
+    """An amount of printing. An impression is one printed side of a sheet."""
+
     impressions: int = 0
     color_impressions: int = 0
+    """How many of `impressions` are in colour."""
     sheets: int = 0
 
 
@@ -30,7 +33,11 @@ def total(usages: Iterable[Usage]) -> Usage:
 
 
 def count(documents: Iterable[Contents], ticket: Ticket) -> Usage:
-    """Every document, and every copy, starts on a new sheet."""
+    """Returns what printing the documents with this ticket will use.
+
+    Every document, and every copy, starts on a new sheet. A side is in colour if any page on it is,
+    unless the ticket is monochrome.
+    """
     impressions = color_impressions = sheets = 0
     for document in documents:
         sides = ticket.sides_of(document.pages)
@@ -43,7 +50,11 @@ def count(documents: Iterable[Contents], ticket: Ticket) -> Usage:
 
 
 def share_of(whole: Usage, impressions: int) -> Usage:
-    """Colour and sheets in proportion, for a printer that counted only impressions."""
+    """Estimates what part of a job used, for a printer that counted only impressions.
+
+    Colour and sheets are in proportion to `whole`. Colour is rounded down, and sheets are rounded
+    up.
+    """
     if whole.impressions == 0:
         return Usage(impressions, 0, impressions)
     return Usage(

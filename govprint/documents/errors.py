@@ -1,8 +1,13 @@
+"""The error for a document that cannot be printed, and the refusals that several modules share."""
+
 from govprint.i18n import say
 
 
 class Unprintable(Exception):
-    """A document cannot be printed. `reason` is the job-state-reasons keyword."""
+    """A document that cannot be printed.
+
+    `reason` is the job-state-reasons keyword, and `message` is for the person who sent it.
+    """
 
     def __init__(self, reason: str, message: str) -> None:
         super().__init__(message)
@@ -11,6 +16,7 @@ class Unprintable(Exception):
 
 
 def damaged(label: str) -> Unprintable:
+    """Returns the error for a damaged file. `label` names its format, such as "PDF"."""
     return Unprintable(
         "document-format-error",
         say("The {label} is damaged. Save or export it again, then resend it.", label=label),
@@ -18,6 +24,7 @@ def damaged(label: str) -> Unprintable:
 
 
 def expands_too_far() -> Unprintable:
+    """Returns the error for a document that needs too much memory or space once it is decoded."""
     return Unprintable(
         "document-unprintable-error",
         say("The document expands too far to read. Print it in parts."),

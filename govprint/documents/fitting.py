@@ -1,4 +1,4 @@
-"""Fits a ticket to a printer that cannot do all of it."""
+"""Fits a ticket to a printer that cannot do all of it, and explains each change."""
 
 from dataclasses import dataclass, replace
 
@@ -14,11 +14,14 @@ _WITHOUT = {
 
 @dataclass(frozen=True)
 class Capabilities:
+    """The options that a printer offers, which a person's print policy may narrow."""
+
     color: bool = True
     duplex: bool = True
     media: tuple[str, ...] = tuple(media.LABELS)
     finishings: tuple[str, ...] = tuple(FINISHINGS)
     one_sided: bool = True
+    """False when policy forbids one-sided printing. `fit` does not apply this or `max_copies`."""
     max_copies: int | None = None
 
     @property
@@ -38,12 +41,15 @@ class Capabilities:
 
 @dataclass(frozen=True)
 class Fit:
+    """A ticket as it will be printed, and how it differs from the one that was asked for."""
+
     ticket: Ticket
     changes: tuple[str, ...]
     """One sentence for each change, for the person who is printing."""
 
 
 def fit(ticket: Ticket, printer: Capabilities) -> Fit:
+    """Changes the colour, sides, paper and finishings that the printer cannot provide."""
     changes = []
     if ticket.print_color_mode != MONOCHROME and not printer.color:
         ticket = replace(ticket, print_color_mode=MONOCHROME)
@@ -65,7 +71,7 @@ def fit(ticket: Ticket, printer: Capabilities) -> Fit:
 
 
 def changes_between(asked: Ticket, used: Ticket) -> tuple[str, ...]:
-    """Explain what another service's printer did, from the ticket that it reports."""
+    """Explains what another service's printer did differently, from the ticket that it reports."""
     has_color = used.print_color_mode != MONOCHROME
     printer = Capabilities(has_color, used.is_two_sided, (used.media,), used.finishings)
     copies = (

@@ -1,4 +1,11 @@
-"""Starts sandbox processes by forking one that has already loaded the PDF libraries."""
+"""Starts sandbox processes by forking one that has already loaded the PDF libraries.
+
+That saves starting Python and importing the libraries for every step. The fork server is
+`sandboxed/__main__.py`, and its standard input is a Unix socket from the service. To get a process,
+the service sends it some descriptors: one end of a new socket pair, then the files to work on. The
+server forks, and the child writes its process id to that socket. From then on, the service talks to
+the child directly.
+"""
 
 import atexit
 import os
@@ -9,17 +16,22 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
-# The sandbox gets none of the service's secrets.
+# Only these variables are passed on, so that the sandbox gets none of the service's secrets.
 _INHERITED = ("PATH", "PYTHONPATH", "TMPDIR", "LANG", "LD_LIBRARY_PATH")
+# The size of the process id that a new child sends first.
 PID_BYTES = 8
 
 
 def environment() -> dict[str, str]:
+    """Returns the environment variables that a sandbox process may have."""
     return {name: os.environ[name] for name in _INHERITED if name in os.environ}
 
 
 class ForkServer:
-    """It leaves when it has been idle for a while, and is started again when it is needed."""
+    """The service's handle on its fork server, which threads may share.
+
+    The server exits when it has been idle for a while, and is started again when it is needed.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -28,13 +40,14 @@ class ForkServer:
         atexit.register(self._stop)
 
     def warm(self) -> None:
+        """Starts the server if it is not running, without waiting for it to be ready."""
         with self._lock:
             self._keep_started()
 
     def fork(self, descriptors: Sequence[int]) -> tuple[int, socket.socket]:
-        """The id of a new process that has these files, and a connection to it."""
+        """Starts a process that has these open files. Returns its id and a connection to it."""
         with self._lock:
-            for _ in range(2):  # The first try may catch it leaving.
+            for _ in range(2):  # The first try may catch the server as it exits.
                 process = self._keep_started()
                 ours, theirs = socket.socketpair()
                 with suppress(ConnectionError):

@@ -12,7 +12,7 @@ class Format(NamedTuple):
     media_type: str
     label: str
     extensions: tuple[str, ...]
-    """With their dots, the usual one first."""
+    """File name extensions with their dots, the usual one first."""
 
 
 _OOXML = "application/vnd.openxmlformats-officedocument"
@@ -35,6 +35,7 @@ ODT = Format(f"{_ODF}.text", "OpenDocument text", (".odt",))
 ODS = Format(f"{_ODF}.spreadsheet", "OpenDocument spreadsheet", (".ods",))
 ODP = Format(f"{_ODF}.presentation", "OpenDocument presentation", (".odp",))
 
+# These formats need no other program.
 BUILT_IN = (PDF, JPEG, PNG, PWG_RASTER, APPLE_RASTER)
 # Writer, Calc and Impress are installed separately, each with its file in the registry.
 _OFFICE_COMPONENTS = {
@@ -45,7 +46,10 @@ _OFFICE_COMPONENTS = {
 
 
 def accepted_formats() -> list[Format]:
-    """PDF comes first. What is installed is looked up once in each process."""
+    """Returns the formats that this machine can print, with PDF first.
+
+    What is installed is looked up once in each process.
+    """
     return [*BUILT_IN, *_converted_by_programs()]
 
 
@@ -55,7 +59,7 @@ def xps_program() -> Path | None:
 
 
 def office_program() -> Path | None:
-    """LibreOffice itself, not the script that launches it."""
+    """Returns the path of LibreOffice itself, not the script that launches it, or None."""
     found = shutil.which("soffice") or shutil.which("libreoffice")
     program = Path(found).resolve().with_name("soffice.bin") if found else None
     return program if program and program.exists() else None
@@ -63,6 +67,7 @@ def office_program() -> Path | None:
 
 @cache
 def _converted_by_programs() -> tuple[Format, ...]:
+    """Returns the formats whose converter is installed and can be confined."""
     if not (confinement.is_available() and ram_folder.is_available()):
         return ()
     found = [OPEN_XPS, XPS] if xps_program() else []

@@ -11,28 +11,32 @@ LEGAL = "na_legal_8.5x14in"
 
 LABELS = {A4: "A4", A3: "A3", A5: "A5", LETTER: "Letter", LEGAL: "Legal"}
 
+# A name is a class, a size name, then the width and height with their unit.
 _NAME = re.compile(r"[a-z0-9]+_[a-z0-9.-]+_(\d+(?:\.\d+)?)x(\d+(?:\.\d+)?)(mm|in)")
 _HUNDREDTHS_OF_MM = {"mm": 100, "in": 2540}
+# Sides within 2 mm of each other count as equal.
 _TOLERANCE = 200
 
 
 class Size(NamedTuple):
-    """In hundredths of a millimetre, as in IPP."""
+    """A paper size in hundredths of a millimetre, as in IPP."""
 
     width: int
     height: int
 
     @property
     def points(self) -> tuple[float, float]:
+        """The width and height in PDF's points, of which there are 72 to the inch."""
         return self.width * 72 / 2540, self.height * 72 / 2540
 
     def matches(self, other: "Size") -> bool:
-        """Whether they are the same paper, either way up."""
+        """Says whether the two sizes are the same paper, either way up."""
         pairs = zip(sorted(self), sorted(other), strict=True)
         return all(abs(ours - theirs) <= _TOLERANCE for ours, theirs in pairs)
 
 
 def size_of(name: str) -> Size:
+    """Returns the size that a media name spells out. Raises ValueError if it is not such a name."""
     match = _NAME.fullmatch(name)
     if match is None:
         raise ValueError(f"{name} is not a PWG media name")
@@ -41,4 +45,5 @@ def size_of(name: str) -> Size:
 
 
 def name_of(size: Size) -> str | None:
+    """Returns the name of the paper in `LABELS` that has this size, if there is one."""
     return next((name for name in LABELS if size_of(name).matches(size)), None)

@@ -1,4 +1,10 @@
-"""Private folders in memory, for programs that need a document as a real file."""
+"""Private folders in memory, for programs that need a document as a real file.
+
+A converter cannot read an encrypted `Scratch` file, and a document must not be on disk in clear, so
+it works in a folder under /dev/shm. The service chooses the name and removes the folder, because
+the subprocess that makes it may be killed. The name ends with an expiry time, so that the folder
+can still be removed later if the service is killed too.
+"""
 
 import os
 import shutil
@@ -18,7 +24,10 @@ def is_available() -> bool:
 
 @contextmanager
 def reserved(seconds: int) -> Iterator[Path]:
-    """A name for the subprocess to create if it needs to. Whatever is there is then removed."""
+    """Yields a path for the subprocess to create if it needs to, and then removes what is there.
+
+    `seconds` is the subprocess's time limit, from which the folder's expiry is set.
+    """
     _remove_expired()
     expiry = int(time.time()) + seconds + _GRACE_SECONDS
     folder = ROOT / f"{_PREFIX}.{os.urandom(16).hex()}.{expiry}"
@@ -29,7 +38,7 @@ def reserved(seconds: int) -> Iterator[Path]:
 
 
 def _remove_expired() -> None:
-    """A service that was killed outright had no chance to remove its own."""
+    """Removes expired folders. A service that was killed outright could not remove its own."""
     for folder in ROOT.glob(f"{_PREFIX}.*"):
         expiry = folder.suffix.removeprefix(".")
         if expiry.isdecimal() and int(expiry) < time.time():

@@ -1,4 +1,4 @@
-"""What a printer that takes no PDF needs of its PWG Raster."""
+"""The options for making PWG Raster, for a printer that takes no PDF."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,8 +12,10 @@ class RasterOptions:
     media: str
     sides: str
     resolution: int
-    """Dots to the inch, both ways."""
+    """Dots to the inch, both across and down."""
     type: RasterType
+    """The colour space, and the bits for each colour."""
     sheet_back: SheetBack
+    """Which way up the printer wants the back of a two-sided sheet."""
     copies: int = 1
-    """Made by repeating the pages, so the printer must be asked for one copy."""
+    """How many times the pages are repeated. The printer must then be asked for one copy."""

@@ -1,4 +1,17 @@
-"""Runs the PDF libraries in a subprocess with limits, because bad files crash them."""
+"""Runs the PDF libraries in a subprocess with limits, because bad files crash them.
+
+Each function that takes a document is one step, and gets a new process from `fork_server.py`. The
+sources are copied into encrypted `Scratch` files, and the process is handed those and the output as
+open descriptors. It is then sent an *order*: one line of JSON with the action, the files' keys and
+the limits. It answers with one line of JSON. Read `sandboxed/orders.py` for that side.
+
+A refusal, a crash and running out of time are all blamed on the document, and raise Unprintable. An
+answer that holds a traceback is our fault or the machine's, and raises RuntimeError.
+
+The process is limited in time, memory and file size, and its environment has none of the service's
+secrets. It can still reach the network and the service's files. Only the converters that it starts
+are shut off from those, by `confinement.py`.
+"""
 
 import json
 import logging
@@ -26,15 +39,16 @@ logger = logging.getLogger(__name__)
 
 _server = ForkServer()
 warm = _server.warm
-"""Call this when a document is expected, so that it does not wait for the libraries to load."""
+"""Starts the fork server early, so that a document need not wait for the libraries to load."""
 
 
 def examine(
     source: Iterable[bytes], output: Scratch, limits: Limits, password: str = "", media: str = A4
 ) -> Contents:
-    """Count a document, and write a PDF of its pages and nothing else. Raises Unprintable.
+    """Counts a document, and writes a PDF of its pages and nothing else. Raises Unprintable.
 
-    A JPEG or PNG is fitted on `media`. Every other format has page sizes of its own.
+    `password` opens a locked PDF. A JPEG or PNG is fitted on `media`. Every other format has page
+    sizes of its own.
     """
     with ram_folder.reserved(limits.seconds) as folder:
         order = {"action": "examine", "password": password, "media": media, "folder": str(folder)}
@@ -49,7 +63,7 @@ def lay_out(
     limits: Limits,
     copies: int = 1,
 ) -> None:
-    """Write one PDF with the ticket's page ranges, number-up and paper size applied.
+    """Writes the sources as one PDF, with the ticket's page ranges, number-up and paper applied.
 
     The ticket's copies are left to the printer. For one that cannot make them, pass `copies`.
     """
@@ -60,7 +74,7 @@ def lay_out(
 def rasterize(
     pdf_source: Iterable[bytes], options: RasterOptions, output: Scratch, limits: Limits
 ) -> None:
-    """Write a laid-out PDF as PWG Raster."""
+    """Writes a laid-out PDF as PWG Raster."""
     _run({"action": "rasterize", "options": asdict(options)}, [pdf_source], output, limits)
 
 
@@ -71,13 +85,16 @@ def select_pages(
     limits: Limits,
     greyed: Set[int] = frozenset(),
 ) -> None:
-    """Write a PDF of only the pages in the ticket's ranges. `greyed` numbers the source's pages."""
+    """Writes a PDF of only the pages in the ticket's ranges.
+
+    The pages in `greyed`, which are numbered as in the source, are replaced by grey pictures.
+    """
     order = {"action": "select", "ticket": ticket.to_json(), "greyed": sorted(greyed)}
     _run(order, [source], output, limits)
 
 
 def draw_page(source: Iterable[bytes], page: int, pixels: int, limits: Limits) -> bytes:
-    """A WebP picture whose longer side has this many pixels."""
+    """Returns a WebP picture of a page, counted from 1, with `pixels` along its longer side."""
     with Scratch.create() as output:
         _run({"action": "draw", "page": page, "pixels": pixels}, [source], output, limits)
         return b"".join(output.chunks())
@@ -86,6 +103,7 @@ def draw_page(source: Iterable[bytes], page: int, pixels: int, limits: Limits) -
 def _run(
     order: dict[str, Any], sources: Sequence[Iterable[bytes]], output: Scratch, limits: Limits
 ) -> dict[str, Any]:
+    """Has a new process carry out the order, and returns its answer or raises its refusal."""
     with ExitStack() as stack:
         files = [output, *(stack.enter_context(Scratch.create(source)) for source in sources)]
         context = {"keys": [file.key.hex() for file in files], "environment": environment()}
@@ -109,6 +127,7 @@ def _run(
 
 
 def _ask(request: dict[str, Any], files: Sequence[Scratch], seconds: int) -> str:
+    """Sends the request to a new process and returns its line, which is cut short if it died."""
     pid, connection = _server.fork([file.descriptor for file in files])
     with connection, connection.makefile() as answers:
         connection.settimeout(seconds)
@@ -119,7 +138,7 @@ def _ask(request: dict[str, Any], files: Sequence[Scratch], seconds: int) -> str
             return ""
         except TimeoutError:
             with suppress(ProcessLookupError):
-                os.killpg(pid, signal.SIGKILL)  # With any converter that it started.
+                os.killpg(pid, signal.SIGKILL)  # This ends any converter too.
             raise Unprintable(
                 "document-unprintable-error",
                 say(

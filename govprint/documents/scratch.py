@@ -1,4 +1,10 @@
-"""Temporary files for document data that must be seekable but never on disk in clear."""
+"""Temporary files for document data that must be seekable but never on disk in clear.
+
+Each file has a random key. It is encrypted in counter mode, where the key stream at any position
+can be worked out directly, so the PDF libraries can read from anywhere in it. Another process can
+use the file if it is given the descriptor and the key. Once the key is gone, whatever the disk
+still holds is unreadable.
+"""
 
 import io
 import os
@@ -19,7 +25,7 @@ _BLOCK_BYTES = 16
 class Scratch(io.RawIOBase):
     """An unnamed file under AES-CTR, whose key is only ever in memory.
 
-    Writes always append, so no part of the key stream is used twice.
+    Writes always append, whatever the position, so no part of the key stream is used twice.
     """
 
     def __init__(self, descriptor: int, key: bytes) -> None:
@@ -29,6 +35,7 @@ class Scratch(io.RawIOBase):
 
     @classmethod
     def create(cls, chunks: Iterable[bytes] = ()) -> Self:
+        """Returns a new file that holds these chunks, ready to be read from its start."""
         with tempfile.TemporaryFile() as file:
             scratch = cls(os.dup(file.fileno()), os.urandom(32))
         for chunk in chunks:
@@ -37,12 +44,12 @@ class Scratch(io.RawIOBase):
         return scratch
 
     def duplicate(self) -> Self:
-        """The same file, with its own position and lifetime."""
+        """Returns another handle on the same file, with its own position and lifetime."""
         return type(self)(os.dup(self._descriptor), self.key)
 
     @property
     def descriptor(self) -> int:
-        # Not fileno(), or libraries would map the file and read the ciphertext.
+        # This is not called fileno(), or libraries would map the file and read the ciphertext.
         return self._descriptor
 
     @property
@@ -50,6 +57,7 @@ class Scratch(io.RawIOBase):
         return os.fstat(self._descriptor).st_size
 
     def chunks(self) -> Iterator[bytes]:
+        """Returns the whole file in pieces, from its start."""
         self.seek(0)
         return iter(partial(self.read, CHUNK_BYTES), b"")
 
@@ -91,6 +99,7 @@ class Scratch(io.RawIOBase):
         super().close()
 
     def _transform(self, data: bytes, position: int) -> bytes:
+        """Encrypts or decrypts the data at this position. In counter mode, the two are the same."""
         block, skip = divmod(position, _BLOCK_BYTES)
         stream = Cipher(algorithms.AES(self.key), modes.CTR(block.to_bytes(16))).encryptor()
         stream.update(bytes(skip))

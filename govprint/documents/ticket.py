@@ -1,4 +1,4 @@
-"""How a job is to be printed."""
+"""The ticket, which says how a job is to be printed, and the page ranges that people type."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -24,15 +24,21 @@ COLOR_MODES = {
 NUMBERS_UP = (1, 2, 4, 6, 9, 16)
 FINISHINGS = {"staple": say("Staple"), "punch": say("Punch")}
 
+# Pairs of first and last page, counted from 1 and inclusive. No pairs at all means every page.
 PageRanges = tuple[tuple[int, int], ...]
 
+# The end of an open range such as "9-". It is IPP's largest integer.
 _LAST_PAGE = 2**31 - 1
+# Matches "7", "1-3" or "9-".
 _PAGE_RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?")
 
 
 @dataclass(frozen=True)
 class Ticket:
-    """Fields and values are IPP's, with underscores for hyphens in the names."""
+    """The options for printing a job.
+
+    Fields and values are IPP's, with underscores for hyphens in the names.
+    """
 
     copies: int = 1
     sides: str = ONE_SIDED
@@ -47,17 +53,17 @@ class Ticket:
         return self.sides != ONE_SIDED
 
     def chosen_pages(self, pages: int) -> list[int]:
-        """Which pages of a document are printed, counting from 1."""
+        """Returns the numbers, from 1, of the pages to print from a document of this length."""
         ranges = self.page_ranges or ((1, pages),)
         return [page for first, last in ranges for page in range(first, min(last, pages) + 1)]
 
     def sides_of(self, pages: int) -> list[list[int]]:
-        """The pages on each printed side of one copy of a document."""
+        """Returns the page numbers on each printed side of one copy of a document."""
         chosen = self.chosen_pages(pages)
         return [chosen[at : at + self.number_up] for at in range(0, len(chosen), self.number_up)]
 
     def after_layout(self) -> Self:
-        """What is left for a printer to do, once we have laid out the pages."""
+        """Returns the ticket that is left for a printer, once we have laid out the pages."""
         return replace(self, number_up=1, page_ranges=())
 
     def to_json(self) -> dict[str, Any]:
@@ -73,11 +79,12 @@ class Ticket:
 
 
 def are_ascending(ranges: Iterable[tuple[int, int]]) -> bool:
-    """RFC 8011 section 5.2.7: from page 1 up, in order, and not overlapping."""
+    """Says whether ranges run in order from page 1 up, with no overlap (RFC 8011 section 5.2.7)."""
     return all(before[1] < first <= last for before, (first, last) in pairwise([(0, 0), *ranges]))
 
 
 def format_page_ranges(ranges: PageRanges) -> str:
+    """Writes ranges as people type them, such as "1-3, 7, 9-"."""
     return ", ".join(
         str(first) if first == last else f"{first}-{last if last < 10**9 else ''}"
         for first, last in ranges
@@ -85,7 +92,11 @@ def format_page_ranges(ranges: PageRanges) -> str:
 
 
 def parse_page_ranges(typed: str) -> PageRanges:
-    """Read ranges as people type them, such as "1-3, 7, 9-". Raises ValueError."""
+    """Reads ranges as people type them, such as "1-3, 7, 9-".
+
+    They are returned in order, with overlaps merged. Raises ValueError with a message to show.
+    """
+    # Any kind of dash or a minus sign, with any spaces round it, becomes a plain hyphen.
     dashed = re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", typed)
     ranges = []
     for part in re.findall(r"[^,;\s]+", dashed):

@@ -1,4 +1,12 @@
-"""The fork server. Each message on standard input carries a connection and some files."""
+"""The fork server, which forks a process for each order. `documents/fork_server.py` starts it.
+
+Standard input is a Unix socket, and each message on it carries a connection and some files. The
+child writes its process id to the connection, reads one order, writes one answer and dies. It leads
+its own process group, so that one signal ends it together with any converter that it started.
+
+The server itself never reads a document, so nothing passes from one order to the next. It exits
+when it has been idle for `IDLE_SECONDS`, or when the service closes the socket.
+"""
 
 import gc
 import json
@@ -19,7 +27,8 @@ _MOST_FILES = 250
 def main() -> None:
     control = socket.socket(fileno=0)
     control.settimeout(IDLE_SECONDS)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel reaps them.
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel then reaps the children.
+    # The collector then leaves the loaded libraries alone, so children go on sharing that memory.
     gc.freeze()
     with suppress(TimeoutError, ConnectionError):
         while descriptors := socket.recv_fds(control, 1, _MOST_FILES)[1]:
@@ -30,6 +39,7 @@ def main() -> None:
 
 
 def _serve(connection: int, *files: int) -> NoReturn:
+    """Carries out one order in the forked child, then kills the child's whole process group."""
     os.setsid()
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
@@ -45,7 +55,7 @@ def _serve(connection: int, *files: int) -> NoReturn:
                 answer = {"failure": traceback.format_exc()}
             stream.write(json.dumps(answer) + "\n")
     finally:
-        os.killpg(0, signal.SIGKILL)  # With any converter that is left.
+        os.killpg(0, signal.SIGKILL)  # This ends any converter that is left too.
         os._exit(1)
 
 

@@ -1,4 +1,10 @@
-"""Turns what was sent into a plain PDF, and counts it."""
+"""Turns what was sent into a plain PDF, and counts it.
+
+The format is detected from the content, and anything but a PDF is converted to one. That PDF is
+unlocked and checked against the limits. Its annotations and form fields are drawn into the pages,
+and everything that does not print is stripped out. The result is then rendered, to find which pages
+have colour.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,17 +31,22 @@ from govprint.documents.scratch import Scratch
 def examine(
     source: Scratch, output: Scratch, limits: Limits, password: str, media: str, folder: Path
 ) -> Contents:
+    """Writes the plain PDF to `output`, and returns what it found. Raises Unprintable.
+
+    `media` is the paper for a JPEG or PNG. `folder` is the path that a converter may work in.
+    """
     with blamed_on("file"):
         kind = detect(source, limits)
     with blamed_on(kind.label):
         with (
             _as_pdf(source, kind, limits, media, folder) as converted,
-            # LibreOffice stops just past the page limit.
+            # LibreOffice stops just past the page limit, so a converted total may fall short.
             open_checked(converted, password, limits, counted_all=kind == formats.PDF) as pdf,
         ):
             pages = len(pdf.pages)
             colored_forms = _write_pages(pdf, output)
         del pdf  # It holds every JPEG that was cleaned.
+        # qpdf and PDFium must agree on the pages, or what is printed may not be what was counted.
         with open_for_rendering(output) as rendered:
             if len(rendered) != pages:
                 raise ValueError("the page tree is inconsistent")
@@ -46,6 +57,7 @@ def examine(
 def _as_pdf(
     source: Scratch, kind: Format, limits: Limits, media: str, folder: Path
 ) -> Iterator[Scratch]:
+    """Yields the source itself if it is a PDF, or else a temporary PDF made from it."""
     if kind == formats.PDF:
         yield source
         return
@@ -62,7 +74,7 @@ def _as_pdf(
 
 
 def _write_pages(pdf: pikepdf.Pdf, output: Scratch) -> frozenset[int]:
-    """Returns the pages whose form fields count as colour."""
+    """Saves the PDF flattened and stripped. Returns the pages whose form fields count as colour."""
     marked = flattening.marked_pages(pdf)
     if not marked:
         strip(pdf)

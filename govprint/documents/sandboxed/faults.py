@@ -7,12 +7,16 @@ from subprocess import SubprocessError
 
 from govprint.documents.errors import Unprintable, damaged, expands_too_far
 
+# These errors are the machine's: a full or failing disk, too many open files, or no permission.
 _OURS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EMFILE, errno.ENFILE, errno.EACCES}
 
 
 @contextmanager
 def blamed_on(label: str) -> Iterator[None]:
-    """Raises Unprintable for the document's faults, and lets the machine's through."""
+    """Raises Unprintable for the document's faults in the block, and lets the machine's through.
+
+    `label` is what the message calls a damaged document, such as "PDF".
+    """
     try:
         yield
     except (Unprintable, ImportError, SubprocessError):

@@ -1,4 +1,9 @@
-"""Carries out one order, within its limits."""
+"""Carries out one order from the service, within its limits.
+
+An order is a JSON object that `documents/sandbox.py` writes. It names an action and gives its
+arguments, the limits, and a key for each of the files that came with it. The first file is the
+output, and the others are the sources.
+"""
 
 import os
 import resource
@@ -22,6 +27,7 @@ from govprint.documents.ticket import Ticket
 
 
 def carry_out(order: dict[str, Any], descriptors: Sequence[int]) -> dict[str, Any]:
+    """Returns the order's result, or the reason and message if the document is refused."""
     limits = Limits(**order["limits"])
     _confine(limits)
     os.environ.update(order["environment"])
@@ -33,6 +39,7 @@ def carry_out(order: dict[str, Any], descriptors: Sequence[int]) -> dict[str, An
 
 
 def _confine(limits: Limits) -> None:
+    """Limits this process's memory, processor time and file size, and forbids core dumps."""
     for name, value in (
         (resource.RLIMIT_AS, limits.memory_bytes),
         (resource.RLIMIT_CPU, limits.seconds + 1),

@@ -1,4 +1,8 @@
-"""The header of a page of PWG Raster (PWG 5102.4, section 4.3)."""
+"""The header of a page of PWG Raster (PWG 5102.4, section 4.3).
+
+A file is the sync word, then a header of fixed size and the compressed lines for each page.
+`readers/raster.py` and `writers/raster.py` deal with the lines.
+"""
 
 import struct
 from dataclasses import dataclass
@@ -10,6 +14,8 @@ HEADER_BYTES = 1796
 
 
 class ColorSpace(IntEnum):
+    """The colour spaces that we can read, by their codes in the header."""
+
     GRAY = 0  # Only CUPS and Apple raster have this one.
     RGB = 1
     BLACK = 3
@@ -20,12 +26,14 @@ class ColorSpace(IntEnum):
 
     @property
     def colors(self) -> int:
+        """The number of samples in a pixel."""
         if self in (ColorSpace.GRAY, ColorSpace.BLACK, ColorSpace.SGRAY):
             return 1
         return 4 if self == ColorSpace.CMYK else 3
 
     @property
     def white(self) -> bytes:
+        """The byte that fills a white area. It is zero where samples measure ink, not light."""
         return b"\0" if self in (ColorSpace.BLACK, ColorSpace.CMYK) else b"\xff"
 
 
@@ -55,6 +63,8 @@ _SIZE_NAME_AT, _STRING_BYTES = 1732, 64
 
 @dataclass(frozen=True)
 class PageHeader:
+    """The header fields that we use. `width` and `height` are in pixels."""
+
     width: int
     height: int
     across_dpi: int
@@ -78,7 +88,7 @@ class PageHeader:
 
     @property
     def unit_bytes(self) -> int:
-        """What a run repeats: a pixel, or a byte of pixels that are smaller than that."""
+        """The size of what a run repeats: one pixel, or one byte if pixels are smaller."""
         return max(self.bits_per_pixel // 8, 1)
 
     @classmethod
@@ -86,6 +96,7 @@ class PageHeader:
         return cls(**{name: struct.unpack_from(">i", data, at)[0] for name, at in _OFFSETS.items()})
 
     def pack(self, media: str) -> bytes:
+        """Returns the header's bytes, with `media` as the name of the page size."""
         data = bytearray(b"PwgRaster".ljust(HEADER_BYTES, b"\0"))
         for name, at in _OFFSETS.items():
             struct.pack_into(">i", data, at, getattr(self, name))

@@ -1,4 +1,8 @@
-"""Finds the pages that need coloured ink, by rendering them."""
+"""Finds the pages that need coloured ink, by rendering them.
+
+Each page is drawn at a low resolution. It has colour if the red, green and blue of any pixel differ
+by more than `_NEUTRAL_SPREAD`. So a page is judged by how it looks, whatever colour spaces it uses.
+"""
 
 from collections.abc import Collection
 
@@ -8,22 +12,23 @@ from PIL import ImageChops
 from govprint.documents.sandboxed.pdf.files import picture_of, rendered_pages
 from govprint.documents.scratch import Scratch
 
-# 72 dpi on A4, at which one red line of a 600 dpi picture still shows.
+# This is 72 dpi on A4, at which one red line of a 600 dpi picture still shows.
 _SAMPLE_PIXELS = 842
 # Black made of CMYK, and scanned grey, stray this far from neutral without looking coloured.
 _NEUTRAL_SPREAD = 20
 
 
 def color_pages(file: Scratch) -> frozenset[int]:
+    """Returns the numbers, from 1, of the pages that have colour."""
     return frozenset(number for number, page in rendered_pages(file) if _has_color(page))
 
 
 def color_form_pages(file: Scratch, numbers: Collection[int]) -> frozenset[int]:
-    """Which of these pages, not yet flattened, show colour in PDFium's form layer.
+    """Returns those of these pages, not yet flattened, that show colour in PDFium's form layer.
 
-    The reference counts judge forms so. That layer smooths text for a screen, with coloured
-    fringes, so a field filled in black or grey counts as colour although it prints without any.
-    To count only what prints, remove this function and its one call.
+    The reference counts that we test against judge forms in this way. That layer smooths text for a
+    screen, with coloured fringes, so a field filled in black or grey counts as colour although it
+    prints without any. To count only what prints, remove this function and its one call.
     """
     pages = rendered_pages(file, numbers, with_forms=True)
     return frozenset(number for number, page in pages if _has_color(page))
@@ -31,6 +36,7 @@ def color_form_pages(file: Scratch, numbers: Collection[int]) -> frozenset[int]:
 
 def _has_color(page: pypdfium2.PdfPage) -> bool:
     picture = picture_of(page, _SAMPLE_PIXELS)
+    # A page of pure greys is settled by this quicker test.
     if picture.tobytes("raw", "R") == picture.tobytes("raw", "G") == picture.tobytes("raw", "B"):
         return False
     red, green, blue, *_ = picture.split()

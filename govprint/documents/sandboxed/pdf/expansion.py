@@ -1,4 +1,10 @@
-"""Refuses PDFs whose streams expand beyond reason, before a renderer or printer meets them."""
+"""Refuses PDFs whose streams expand beyond reason, before a renderer or printer meets them.
+
+A small file can hold a stream that decompresses to gigabytes. So qpdf's decoders are limited to
+`STREAM_BYTES` for any one stream. The streams are then decoded in turn, and their sizes are taken
+from an allowance that grows with the size of the file. A picture is judged by its declared width
+and height instead, and only the filters outside its last one are decoded.
+"""
 
 from collections.abc import Iterable
 
@@ -15,6 +21,7 @@ _PICTURE_CODECS = {"/DCTDecode", "/DCT", "/JPXDecode", "/JBIG2Decode", "/CCITTFa
 
 
 def limit_decoders() -> None:
+    """Limits the memory that qpdf may use to decode one stream, for the rest of this process."""
     pikepdf.settings.set_qpdf_limits(
         flate_max_memory=STREAM_BYTES,
         run_length_max_memory=STREAM_BYTES,
@@ -24,6 +31,7 @@ def limit_decoders() -> None:
 
 
 def check_expansion(pdf: pikepdf.Pdf, file_bytes: int) -> None:
+    """Raises Unprintable if the streams expand too far. Call `limit_decoders` first."""
     allowance = 2 * STREAM_BYTES + _ORDINARY_RATIO * file_bytes
     for item in pdf.objects:
         # Attachments and metadata are dropped unread.
@@ -38,12 +46,16 @@ def check_expansion(pdf: pikepdf.Pdf, file_bytes: int) -> None:
 
 
 def check_warnings(warnings: Iterable[object]) -> None:
-    """qpdf reports a decoder's limit in words only, as it does any damaged stream."""
+    """Raises Unprintable if any of qpdf's warnings or errors says that a decoder hit its limit.
+
+    qpdf reports that in words only, as it does any damaged stream.
+    """
     if any("memory limit" in str(warning) for warning in warnings):
         raise expands_too_far()
 
 
 def check_pixels(width: int, height: int, most: int = IMAGE_PIXELS) -> None:
+    """Raises Unprintable if a picture has more than `most` pixels."""
     if width * height > most:
         raise Unprintable(
             "document-unprintable-error",
@@ -57,11 +69,12 @@ def check_pixels(width: int, height: int, most: int = IMAGE_PIXELS) -> None:
 
 
 def filters_of(stream: pikepdf.Object) -> list[str]:
+    """Returns the names of a stream's filters, in the order in which they are undone."""
     return [str(name) for name in _listed(stream.get("/Filter"))]
 
 
 def unwrap(pdf: pikepdf.Pdf, stream: pikepdf.Object) -> bytes:
-    """A picture's data with every filter undone but the last."""
+    """Returns a picture's data with every filter undone but the last."""
     outer = _listed(stream.get("/Filter"))[:-1]
     if not outer:
         return stream.read_raw_bytes()
@@ -81,6 +94,7 @@ def _listed(item: pikepdf.Object | None) -> list[pikepdf.Object]:
 
 
 def _expanded_size(pdf: pikepdf.Pdf, stream: pikepdf.Stream) -> int:
+    """Returns how much of the allowance a stream uses, which is nothing if it has no filter."""
     filters = filters_of(stream)
     is_picture = stream.get("/Subtype") == pikepdf.Name.Image
     if is_picture:

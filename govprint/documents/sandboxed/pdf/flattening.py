@@ -1,4 +1,10 @@
-"""Draws annotations and form fields into their pages, so that they survive any layout."""
+"""Draws annotations and form fields into their pages, so that they survive any layout.
+
+It takes two passes. qpdf can flatten only an annotation that has an *appearance*, which is a stored
+drawing of itself, and many have none. So `draw_appearances` first has PDFium write the missing
+ones, and `flatten` then has qpdf move them into the pages. A *mark* here is any annotation but a
+link without an appearance.
+"""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -9,15 +15,17 @@ import pikepdf
 from govprint.documents.sandboxed.pdf.files import open_for_rendering, open_pdf, save_pdf
 from govprint.documents.scratch import Scratch
 
+# The size of a rendering that is made only for its side effect, and then thrown away.
 _TOKEN_PIXELS = 16
 
 
 def marked_pages(pdf: pikepdf.Pdf) -> list[int]:
-    """The numbers of the pages that have something to flatten."""
+    """Returns the numbers of the pages that have something to flatten."""
     return [number for number, item in _each_page(pdf) if any(map(_is_mark, item))]
 
 
 def form_pages(pdf: pikepdf.Pdf) -> list[int]:
+    """Returns the numbers of the pages that have form fields."""
     return [
         number
         for number, annotations in _each_page(pdf)
@@ -26,7 +34,7 @@ def form_pages(pdf: pikepdf.Pdf) -> list[int]:
 
 
 def draw_appearances(pdf: pikepdf.Pdf, pages: Iterable[int], output: Scratch) -> None:
-    """Write a copy in which the marks on these pages all say how they look."""
+    """Writes a copy in which PDFium has added the appearances missing from these pages."""
     for _, annotations in _each_page(pdf):
         for annotation in annotations:
             if "/AP" not in annotation:
@@ -44,7 +52,10 @@ def draw_appearances(pdf: pikepdf.Pdf, pages: Iterable[int], output: Scratch) ->
 
 
 def flatten(drawn: Scratch) -> pikepdf.Pdf:
-    """What is marked as not for printing is left out."""
+    """Opens the copy from `draw_appearances`, and returns it with its marks drawn into the pages.
+
+    What is marked as not for printing is left out.
+    """
     pdf = open_pdf(drawn)
     if isinstance(pdf.Root.get("/AcroForm"), pikepdf.Dictionary):
         pdf.Root.AcroForm.NeedAppearances = False
@@ -56,6 +67,7 @@ def flatten(drawn: Scratch) -> pikepdf.Pdf:
 
 
 def _each_page(pdf: pikepdf.Pdf) -> Iterator[tuple[int, list[pikepdf.Dictionary]]]:
+    """Yields the number and the annotations of each page that has a list of them."""
     for number, page in enumerate(pdf.pages, 1):
         listed = page.obj.get("/Annots")
         if isinstance(listed, pikepdf.Array):
@@ -67,7 +79,10 @@ def _is_mark(annotation: pikepdf.Object) -> bool:
 
 
 def _enclose_marks(annotation: pikepdf.Object) -> None:
-    """Viewers draw highlights and ink at their points, even when the rectangle is elsewhere."""
+    """Sets the rectangle of a highlight or an ink annotation to enclose its points.
+
+    Viewers draw them at their points, even when the rectangle is elsewhere.
+    """
     try:
         strokes: list[Any] = [annotation.get("/QuadPoints", []), *annotation.get("/InkList", [])]
         points = [float(number) for stroke in strokes for number in stroke]
@@ -79,7 +94,10 @@ def _enclose_marks(annotation: pikepdf.Object) -> None:
 
 
 def _keep_in_layer(annotation: pikepdf.Object) -> None:
-    """Flattening keeps only the appearance, which would bring a hidden layer's marks into view."""
+    """Puts an annotation's appearance in the same layer as the annotation.
+
+    Flattening keeps only the appearance, which would bring a hidden layer's marks into view.
+    """
     layer, appearances = annotation.get("/OC"), annotation.get("/AP")
     if layer is not None and isinstance(appearances, pikepdf.Dictionary):
         normal = appearances.get("/N")

@@ -1,15 +1,15 @@
-"""The part of a page that is shown, and where to draw it."""
+"""Works out the part of a page that is shown, and where to draw it on a sheet."""
 
 import pikepdf
 
 Dimensions = tuple[float, float]
 
-# What viewers assume of a page whose own size makes no sense.
+# Viewers assume US Letter for a page whose own size makes no sense.
 _LETTER = pikepdf.Rectangle(0, 0, 612, 792)
 
 
 def shown_box(page: pikepdf.Page) -> pikepdf.Rectangle:
-    """The CropBox, as far as it lies inside the MediaBox (ISO 32000-1, 14.11.2)."""
+    """Returns the CropBox, as far as it lies inside the MediaBox (ISO 32000-1, 14.11.2)."""
     media = _box(page.obj.get("/MediaBox")) or _LETTER
     crop = _box(page.obj.get("/CropBox")) or media
     left, bottom = max(media.llx, crop.llx), max(media.lly, crop.lly)
@@ -18,24 +18,25 @@ def shown_box(page: pikepdf.Page) -> pikepdf.Rectangle:
 
 
 def rotation(page: pikepdf.Page) -> int:
-    """Clockwise: 0, 90, 180 or 270."""
+    """Returns how far the page is turned clockwise: 0, 90, 180 or 270 degrees."""
     return int(_number(page.obj.get("/Rotate"), 0) / 90) % 4 * 90
 
 
 def user_unit(page: pikepdf.Page) -> float:
+    """Returns the size, in points, of one unit of the page's coordinates."""
     unit = _number(page.obj.get("/UserUnit"), 1)
     return unit if unit > 0 else 1
 
 
 def shown_size(page: pikepdf.Page) -> Dimensions:
-    """In points, the way up that a viewer shows it."""
+    """Returns the page's width and height in points, the way up that a viewer shows it."""
     box, unit = shown_box(page), user_unit(page)
     width, height = box.width * unit, box.height * unit
     return (height, width) if rotation(page) % 180 else (width, height)
 
 
 def placement(page: pikepdf.Page, cell: pikepdf.Rectangle) -> pikepdf.Matrix:
-    """Draws the page upright in the middle of the cell, shrunk if it would not fit."""
+    """Returns the matrix that centres the page upright in the cell, shrunk if it would not fit."""
     box = shown_box(page)
     width, height = shown_size(page)
     scale = min(1, cell.width / width, cell.height / height) * user_unit(page)
@@ -50,6 +51,7 @@ def placement(page: pikepdf.Page, cell: pikepdf.Rectangle) -> pikepdf.Matrix:
 
 
 def _box(item: pikepdf.Object | None) -> pikepdf.Rectangle | None:
+    """Reads a rectangle whose corners may be in any order. Returns None if malformed or empty."""
     if not isinstance(item, pikepdf.Array) or len(item) != 4:
         return None
     edges = [_number(edge, 0) for edge in item]

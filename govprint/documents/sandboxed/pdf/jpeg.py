@@ -1,4 +1,9 @@
-"""Removes what a JPEG says about its origin, without decoding it (ITU-T T.81, annex B)."""
+"""Removes what a JPEG says about its origin, without decoding it (ITU-T T.81, annex B).
+
+A JPEG is a series of segments. Each starts with a marker, which is 0xFF and a code, and most go on
+with their length. Metadata is in the application and comment segments, so those are left out and
+the rest are copied. The picture loses no quality.
+"""
 
 import re
 from collections.abc import Iterator
@@ -6,14 +11,16 @@ from collections.abc import Iterator
 _START, _END, _SCAN, _COMMENT = 0xD8, 0xD9, 0xDA, 0xFE
 _JFIF, _ADOBE = 0xE0, 0xEE
 _APPLICATIONS = range(0xE0, 0xF0)
-# Baseline, extended and progressive, all with Huffman coding.
+# The kinds of JPEG that a PDF can hold: baseline, extended and progressive, all with Huffman
+# coding.
 _FRAMES_IN_PDF = {0xC0, 0xC1, 0xC2}
-# Stuffed bytes, restart markers and padding belong to a scan's data.
+# Matches the start of a segment. It passes over stuffed bytes, restart markers and padding, which
+# belong to a scan's data.
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
 
 
 def without_metadata(data: bytes) -> bytes:
-    """No EXIF, XMP, IPTC, comments or thumbnails, and nothing after the picture's end."""
+    """Returns the JPEG without EXIF, XMP, IPTC, comments, thumbnails or anything after its end."""
     kept = []
     for marker, segment in _segments(data):
         # The fixed fields of these two say how the colours are encoded.
@@ -27,10 +34,12 @@ def without_metadata(data: bytes) -> bytes:
 
 
 def suits_pdf(data: bytes) -> bool:
+    """Says whether a PDF can hold this JPEG as it is."""
     return any(marker in _FRAMES_IN_PDF for marker, _ in _segments(data))
 
 
 def _segments(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yields each segment's marker code and bytes. A scan's bytes include its compressed data."""
     end = 0
     while found := _MARKER.search(data, end):
         start, end = found.span()

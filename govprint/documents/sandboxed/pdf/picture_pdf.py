@@ -1,4 +1,10 @@
-"""Writes a PDF of one picture a page, straight to a file, so that no page stays in memory."""
+"""Writes a PDF of one picture a page, straight to a file, so that no page stays in memory.
+
+It writes PDF's syntax itself, and only ever appends, as a `Scratch` file requires. Each object is
+numbered and its offset is noted as it is written. The page tree and the catalogue have their
+numbers reserved, so that they can come last, followed by the cross-reference table of those
+offsets.
+"""
 
 import zlib
 from collections.abc import Iterable, Iterator
@@ -23,18 +29,26 @@ _ORIENTATIONS = {
 
 @dataclass(frozen=True)
 class Picture:
+    """A picture to put on a page. Its size is in pixels, and `colors` is 1, 3 or 4."""
+
     size: tuple[int, int]
     colors: int
     data: Iterable[bytes]
     """Rows of samples from the top, in pieces of any size, or else a JPEG."""
     bits: int = 8
+    """The size of each sample."""
     is_jpeg: bool = False
     is_inverted: bool = False
+    """Whether the samples run the opposite way to PDF's, as when 0 is white in a grey picture."""
     orientation: int = 1
+    """The EXIF orientation, from 1 to 8."""
     profile: bytes = b""
+    """An ICC colour profile, if there is one."""
 
 
 class PicturePdf:
+    """A PDF that is being written. Call `add_page` for each page, then `finish`."""
+
     def __init__(self, file: Scratch) -> None:
         self._file = file
         self._offsets: dict[int, int] = {}
@@ -48,7 +62,11 @@ class PicturePdf:
         page: tuple[float, float],
         shown: tuple[float, float] | None = None,
     ) -> None:
-        """Sizes are in points. The picture is centred, and fills the page unless `shown` says."""
+        """Writes a page with the picture in its centre.
+
+        `page` is the page's size and `shown` is the picture's, both in points. Without `shown`, the
+        picture fills the page.
+        """
         width, height = shown or page
         left, bottom = (page[0] - width) / 2, (page[1] - height) / 2
         drawing = (
@@ -64,6 +82,7 @@ class PicturePdf:
         )
 
     def finish(self) -> None:
+        """Writes the page tree, the catalogue and the cross-reference table, which end the file."""
         kids = " ".join(f"{number} 0 R" for number in self._pages)
         self._add(f"<</Type/Pages/Count {len(self._pages)}/Kids[{kids}]>>", _PAGE_TREE)
         self._add(f"<</Type/Catalog/Pages {_PAGE_TREE} 0 R>>", _CATALOG)
@@ -104,6 +123,7 @@ class PicturePdf:
         return number
 
     def _begin(self, number: int | None = None) -> int:
+        """Starts an object and returns its number, which is the next free one unless given."""
         if number is None:
             number = self._last_number = self._last_number + 1
         self._offsets[number] = self._file.size

@@ -1,11 +1,17 @@
-"""Removes from a PDF all that does not make marks on paper."""
+"""Removes from a PDF all that does not make marks on paper.
+
+The trailer, the catalogue, the pages and the layers keep only the keys that are listed here. Every
+object that can still be reached is then visited, to remove the keys known to hold private data or
+scripts, to empty embedded PostScript, and to take the metadata out of JPEGs. Annotations are
+dropped, so `flattening.py` must draw them into the pages first.
+"""
 
 import pikepdf
 
 from govprint.documents.sandboxed.pdf import jpeg
 from govprint.documents.sandboxed.pdf.expansion import filters_of, unwrap
 
-# Lists of what stays, so that a feature we have not heard of goes too.
+# These list what stays, so that a feature that we have not heard of goes too.
 _TRAILER_KEYS = {"/Root", "/Size"}
 _CATALOG_KEYS = {"/Type", "/Pages", "/OCProperties", "/OutputIntents"}
 _PAGE_KEYS = {
@@ -17,13 +23,14 @@ _KEYS_BY_TYPE = {
     "/Page": _PAGE_KEYS,
     "/OCG": {"/Type", "/Name", "/Intent", "/Usage"},
 }
-# These may hang from any image, font, form or layer.
+# These are removed wherever they are, since any image, font, form or layer may have them.
 _PRIVATE_KEYS = {
     *("/Metadata", "/PieceInfo", "/LastModified", "/Creator", "/CreatorInfo", "/User", "/Configs"),
     *("/AF", "/EF", "/Ref", "/OPI", "/Alternates", "/AA", "/JS", "/PS"),
     *("/PTEX.FileName", "/PTEX.InfoDict", "/PTEX.PageNumber"),
 }
-# In these the author chooses the keys, so a font, pattern or glyph can be called AA or EF.
+# In these dictionaries the author chooses the keys, so a font, pattern or glyph can be called AA or
+# EF. Their keys are therefore left alone.
 _NAME_TABLES = {
     *("/Font", "/XObject", "/ExtGState", "/ColorSpace", "/Pattern", "/Shading", "/Properties"),
     *("/CharProcs", "/Colorants"),
@@ -32,7 +39,10 @@ _CONTAINERS = (pikepdf.Array, pikepdf.Dictionary, pikepdf.Stream)
 
 
 def strip(pdf: pikepdf.Pdf) -> None:
-    """Drop metadata, attachments, scripts and annotations. Saving omits what is unreachable."""
+    """Drops metadata, attachments, scripts and annotations, in place.
+
+    It removes the references to them, and saving then omits what is unreachable.
+    """
     _keep_only(pdf.trailer, _TRAILER_KEYS)
     _keep_only(pdf.Root, _CATALOG_KEYS)
     for page in pdf.pages:
@@ -61,6 +71,7 @@ def _keep_only(dictionary: pikepdf.Object, keys: set[str]) -> None:
 
 
 def _clean(pdf: pikepdf.Pdf, item: pikepdf.Object) -> None:
+    """Removes what is private or executable from one dictionary or stream."""
     kind = item.get("/Type")
     if isinstance(kind, pikepdf.Name) and str(kind) in _KEYS_BY_TYPE:
         _keep_only(item, _KEYS_BY_TYPE[str(kind)])

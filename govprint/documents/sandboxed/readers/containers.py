@@ -1,4 +1,10 @@
-"""Looks inside the ZIP and compound files that hold office and XPS documents."""
+"""Looks inside the ZIP and compound files that hold office and XPS documents.
+
+OpenDocument, Office Open XML and XPS files are all ZIP archives, and Office 97-2003 files are all
+OLE compound files. So their first bytes do not give the format, and the parts inside must. A
+document with a password, or an archive that expands too far, is refused here before any converter
+sees it.
+"""
 
 import zipfile
 
@@ -14,7 +20,9 @@ from govprint.documents.scratch import CHUNK_BYTES, Scratch
 from govprint.i18n import say
 
 _MOST_PARTS = 100_000
+# An archive may expand to this many times its size, or to STREAM_BYTES if that is more.
 _ORDINARY_RATIO = 100
+# The most that is read of a part that describes the archive.
 _INDEX_BYTES = 4 * 1024**2
 _OOXML_FOLDERS = {"word": formats.DOCX, "xl": formats.XLSX, "ppt": formats.PPTX}
 _XPS_RELATIONSHIPS = {
@@ -30,6 +38,7 @@ _COMPOUND_STREAMS = {
 
 
 def format_of_zip(source: Scratch, limits: Limits) -> Format | None:
+    """Returns the format of the document in a ZIP archive, or None. Raises Unprintable."""
     with reader(source) as file, zipfile.ZipFile(file) as archive:
         if any(part.flag_bits & 1 for part in archive.infolist()):
             return None  # No document format uses ZIP's own encryption.
@@ -41,6 +50,10 @@ def format_of_zip(source: Scratch, limits: Limits) -> Format | None:
 
 
 def format_of_compound_file(source: Scratch) -> Format | None:
+    """Returns the format of an Office 97-2003 file, or None.
+
+    Raises Unprintable for a newer Office file with a password, which is also a compound file.
+    """
     with reader(source) as file, olefile.OleFileIO(file) as compound:
         if compound.exists("EncryptedPackage"):
             raise _locked()
@@ -50,6 +63,7 @@ def format_of_compound_file(source: Scratch) -> Format | None:
 
 
 def _open_document_format(archive: zipfile.ZipFile) -> Format | None:
+    """Recognises an OpenDocument file by its `mimetype` part."""
     declared = _text_of(archive, "mimetype")
     for found in (formats.ODT, formats.ODS, formats.ODP):
         if declared.startswith(found.media_type):
@@ -60,6 +74,7 @@ def _open_document_format(archive: zipfile.ZipFile) -> Format | None:
 
 
 def _open_packaging_format(archive: zipfile.ZipFile) -> Format | None:
+    """Recognises XPS by its relationships, and Office Open XML by its folders."""
     relationships = _text_of(archive, "_rels/.rels")
     for relationship, found in _XPS_RELATIONSHIPS.items():
         if relationship in relationships:
@@ -70,7 +85,10 @@ def _open_packaging_format(archive: zipfile.ZipFile) -> Format | None:
 
 
 def _check_one_xps_document(archive: zipfile.ZipFile) -> None:
-    """xpstopdf would convert the first, and say nothing of the others."""
+    """Refuses an XPS file of several documents.
+
+    xpstopdf would convert the first, and say nothing of the others.
+    """
     if sum(name.lower().endswith(".fdoc") for name in archive.namelist()) > 1:
         raise Unprintable(
             "document-unprintable-error",
@@ -79,7 +97,7 @@ def _check_one_xps_document(archive: zipfile.ZipFile) -> None:
 
 
 def _text_of(archive: zipfile.ZipFile, name: str) -> str:
-    """The ASCII in a part, which may be in UTF-16, and in pieces (ECMA-376 part 2)."""
+    """Returns the ASCII in a part, which may be in UTF-16, and in pieces (ECMA-376 part 2)."""
     text = b""
     for part in archive.namelist():
         if part.lower() == name or part.lower().startswith(f"{name}/["):
@@ -89,6 +107,7 @@ def _text_of(archive: zipfile.ZipFile, name: str) -> str:
 
 
 def _check_expansion(archive: zipfile.ZipFile, most_bytes: int) -> None:
+    """Refuses an archive that has too many parts, or expands to more than `most_bytes`."""
     parts = archive.infolist()
     if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > most_bytes:
         raise expands_too_far()
@@ -100,7 +119,7 @@ def _check_expansion(archive: zipfile.ZipFile, most_bytes: int) -> None:
 
 
 def _locked() -> Unprintable:
-    # Not document-password-error, which invites a password that we could not use.
+    # The reason is not document-password-error, which invites a password that we could not use.
     return Unprintable(
         "document-permission-error",
         say(

@@ -1,4 +1,4 @@
-"""Tells a document's format from its content."""
+"""Tells a document's format from its content, never from its name or declared type."""
 
 import re
 
@@ -17,11 +17,12 @@ _SIGNATURES = {
 }
 _ZIP, _COMPOUND_FILE, _POSTSCRIPT = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", b"%!PS"
 _PDF_HEADER = re.compile(rb"%PDF-\d")
+# How far into a file the PDF header is looked for.
 _JUNK_BYTES = 1024**2
 
 
 def detect(source: Scratch, limits: Limits) -> Format:
-    """Raises Unprintable unless it is a format that this machine can convert."""
+    """Returns the document's format. Raises Unprintable unless this machine can convert it."""
     found = _recognise(source, limits)
     if found in formats.BUILT_IN or found in formats.accepted_formats():
         return found
@@ -34,7 +35,7 @@ def detect(source: Scratch, limits: Limits) -> Format:
 
 
 def pdf_offset(source: Scratch) -> int | None:
-    """Where the PDF starts, after any byte-order mark, PJL or other junk."""
+    """Returns where the PDF starts, after any byte-order mark, PJL or other junk, or else None."""
     source.seek(0)
     header = _PDF_HEADER.search(source.read(_JUNK_BYTES))
     return header.start() if header else None
@@ -51,7 +52,7 @@ def _recognise(source: Scratch, limits: Limits) -> Format | None:
         if start.startswith(signature):
             return found
     if start.startswith((_ZIP, _COMPOUND_FILE)):
-        # Imported here, so that a plain PDF does not wait for it.
+        # It is imported here, so that a plain PDF does not wait for it to load.
         from govprint.documents.sandboxed.readers import containers  # noqa: PLC0415
 
         if start.startswith(_ZIP):

@@ -1,4 +1,10 @@
-"""Converts XPS and office files to PDF with other programs, confined to a folder in memory."""
+"""Converts XPS and office files to PDF with other programs, confined to a folder in memory.
+
+xpstopdf converts XPS, and LibreOffice converts the rest. Both need real files, so the document is
+written in clear to a folder from `documents/ram_folder.py`. A document can link to files and URLs,
+or hold macros. So `documents/confinement.py` leaves the program no network and only system files to
+read, and LibreOffice gets a new profile each time, with macros and link updates off.
+"""
 
 import json
 import re
@@ -17,13 +23,15 @@ from govprint.documents.limits import Limits
 from govprint.documents.scratch import CHUNK_BYTES, Scratch
 from govprint.i18n import say
 
-# Programs, libraries and fonts. A document that links to any other file finds it unreadable.
+# The programs, libraries and fonts that a converter may read. A document that links to any other
+# file finds it unreadable.
 _SYSTEM = (
     *("/bin", "/lib", "/lib64", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/share"),
     *("/etc/fonts", "/usr/local/share/fonts", "/var/cache/fontconfig"),
     *("/etc/libreoffice", "/var/lib/libreoffice", "/var/spool/libreoffice"),
     *("/etc/ld.so.cache", "/etc/localtime", "/dev/urandom"),
 )
+# Writer and Calc have different numbers for "never update links".
 _NEVER_IN_WRITER, _NEVER_IN_CALC = "2", "1"
 _OFFICE_SETTINGS = (
     ("Office.Common/Security/Scripting", "DisableMacrosExecution", "true"),
@@ -31,7 +39,7 @@ _OFFICE_SETTINGS = (
     ("Office.Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
     ("Office.Writer/Content/Update", "Link", _NEVER_IN_WRITER),
     ("Office.Calc/Content/Update", "Link", _NEVER_IN_CALC),
-    # For dates, and for the paper of a workbook that names none.
+    # The locale sets the form of dates, and the paper of a workbook that names none.
     ("Setup/L10N", "ooSetupSystemLocale", "en-GB"),
 )
 # LibreOffice exits with this once it has made a new profile, and expects to be started again.
@@ -41,6 +49,7 @@ _LOST_PAGE = re.compile(rb"^Error \w+ page", re.MULTILINE)
 
 
 def convert(source: Scratch, kind: Format, output: Scratch, limits: Limits, folder: Path) -> None:
+    """Writes the document as a PDF, working in `folder`, which it creates and then removes."""
     with _created(folder):
         document = folder / f"document{kind.extensions[0]}"
         with document.open("wb") as file:
@@ -69,6 +78,7 @@ def _created(folder: Path) -> Iterator[None]:
 
 
 def _run_xpstopdf(document: Path, limits: Limits) -> bool:
+    """Converts an XPS file, and says whether every page was converted."""
     program = formats.xps_program()
     assert program
     result = _run([str(program), document.name, _PDF], program, document.parent, limits)
@@ -77,6 +87,7 @@ def _run_xpstopdf(document: Path, limits: Limits) -> bool:
 
 
 def _run_office(document: Path, limits: Limits) -> bool:
+    """Converts an office file with LibreOffice, and says whether it reported success."""
     program = formats.office_program()
     assert program
     profile = document.with_name("profile")
@@ -118,6 +129,7 @@ def _write_profile(profile: Path) -> None:
 def _run(
     command: list[str], installation: Path, folder: Path, limits: Limits
 ) -> subprocess.CompletedProcess[bytes]:
+    """Runs a converter, confined to `folder`, its own installation and the system's files."""
     return subprocess.run(
         command,
         cwd=folder,

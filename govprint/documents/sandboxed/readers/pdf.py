@@ -22,6 +22,10 @@ from govprint.i18n import say
 def open_checked(
     source: Scratch, password: str, limits: Limits, *, counted_all: bool
 ) -> pikepdf.Pdf:
+    """Opens the PDF, and checks it against the limits on pages and expansion. Raises Unprintable.
+
+    `counted_all` is false for a converted file, whose converter may have stopped before the end.
+    """
     limit_decoders()
     if offset := pdf_offset(source):
         source.seek(offset)
@@ -47,6 +51,7 @@ def open_checked(
 
 
 def _unlock(source: Scratch, password: str) -> pikepdf.Pdf:
+    """Opens the PDF with whichever spelling of the password works."""
     for spelling in _spellings(password):
         try:
             return open_pdf(source, spelling)
@@ -72,7 +77,11 @@ def _unlock(source: Scratch, password: str) -> pikepdf.Pdf:
 
 
 def _spellings(password: str) -> list[bytes]:
-    """No password first, which opens a PDF that has only an owner's. Older PDFs are not UTF-8."""
+    """Returns the byte strings to try as the password.
+
+    The empty one comes first, because it opens a PDF that has only an owner's password. The rest
+    are in several encodings, because older PDFs do not use UTF-8.
+    """
     spellings = [b""]
     for text in (password, unicodedata.normalize("NFKC", password)):
         for encoding in ("utf-8", "pdfdoc", "cp1252"):

@@ -12,15 +12,21 @@ from govprint.documents.sandboxed.pdf.files import reader
 from govprint.documents.sandboxed.pdf.picture_pdf import Picture, PicturePdf
 from govprint.documents.scratch import Scratch
 
-# The largest phone cameras make 200 million. Decoding takes up to four bytes for each.
+# The largest phone cameras make 200 million pixels. Decoding takes up to four bytes for each.
 _MOST_PIXELS = 210_000_000
+# A decoded picture is converted in bands of about this size, to avoid a second whole copy.
 _BAND_PIXELS = 4_000_000
 # Few printers can mark the outer 5 mm of a sheet.
 _MARGIN_POINTS = 5 * 72 / 25.4
+# What an ICC profile's header calls its colour space, by the number of colours.
 _PROFILE_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 
 
 def convert(source: Scratch, output: Scratch, paper: Size) -> None:
+    """Writes a PDF of one page, with the picture upright and as large as the margins allow.
+
+    The page is landscape if the picture is.
+    """
     Image.MAX_IMAGE_PIXELS = None  # Our own check names the cause.
     with reader(source) as file, Image.open(file, formats=("JPEG", "PNG")) as image:
         check_pixels(*image.size, _MOST_PIXELS)
@@ -28,6 +34,7 @@ def convert(source: Scratch, output: Scratch, paper: Size) -> None:
         picture = replace(
             picture, orientation=_orientation(image), profile=_profile(image, picture.colors)
         )
+        # EXIF orientations 5 to 8 involve a quarter turn, which swaps the width and height.
         width, height = picture.size[::-1] if picture.orientation > 4 else picture.size
         page = paper.points[::-1] if width > height else paper.points
         scale = min((page[0] - 2 * _MARGIN_POINTS) / width, (page[1] - 2 * _MARGIN_POINTS) / height)
@@ -37,6 +44,7 @@ def convert(source: Scratch, output: Scratch, paper: Size) -> None:
 
 
 def _from_jpeg(image: Image.Image, source: Scratch) -> Picture:
+    """Returns the JPEG as it is if a PDF can hold it, or else decoded."""
     data = b"".join(source.chunks())
     if not jpeg.suits_pdf(data):
         return _decoded(image)
@@ -59,6 +67,7 @@ def _decoded(image: Image.Image) -> Picture:
 
 
 def _bands_on_white(image: Image.Image, mode: str) -> Iterator[bytes]:
+    """Yields the picture's samples, some rows at a time, with white behind any transparency."""
     rows = max(_BAND_PIXELS // image.width, 1)
     for top in range(0, image.height, rows):
         band = image.crop((0, top, image.width, min(top + rows, image.height)))
@@ -75,6 +84,7 @@ def _bands_on_white(image: Image.Image, mode: str) -> Iterator[bytes]:
 
 
 def _orientation(image: Image.Image) -> int:
+    """Returns the EXIF orientation, or 1 (upright) if there is no valid one."""
     try:
         orientation = image.getexif().get(ExifTags.Base.Orientation)
     except (SyntaxError, ValueError):  # Damaged EXIF does not spoil the picture.
@@ -83,5 +93,6 @@ def _orientation(image: Image.Image) -> int:
 
 
 def _profile(image: Image.Image, colors: int) -> bytes:
+    """Returns the picture's ICC profile, or nothing unless it is for this number of colours."""
     profile: bytes = image.info.get("icc_profile") or b""
     return profile if profile[16:20] == _PROFILE_SPACES[colors] else b""

@@ -1,4 +1,10 @@
-"""Turns PWG Raster and Apple raster into PDF, a line at a time."""
+"""Turns PWG Raster and Apple raster into PDF, a line at a time.
+
+The two formats have different headers but compress their pixels in the same way, so an Apple header
+is read into a PWG `PageHeader` and the rest is shared. Each line is a count of its repeats, then
+runs of pixels. Lines are expanded straight into a `PicturePdf`, so a page need not be held in
+memory.
+"""
 
 import struct
 from collections.abc import Callable, Iterator
@@ -18,7 +24,9 @@ from govprint.documents.sandboxed.raster_header import (
 from govprint.documents.scratch import Scratch
 from govprint.i18n import say
 
+# The signature, which is skipped, and the number of pages.
 _APPLE_FILE_HEADER = struct.Struct(">8xi")
+# The bits in a pixel, the colour space, the width, the height and the resolution.
 _APPLE_PAGE_HEADER = struct.Struct(">BB10xiii8x")
 _APPLE_SPACES = {
     0: ColorSpace.SGRAY,
@@ -82,6 +90,7 @@ def _convert(
 
 
 def _checked_space(header: PageHeader) -> ColorSpace:
+    """Checks that the header is consistent and one that we can read. Returns its colour space."""
     if header.color_space not in list(ColorSpace) or header.color_order:
         raise _unsupported_colors()
     space = ColorSpace(header.color_space)
@@ -100,6 +109,7 @@ def _checked_space(header: PageHeader) -> ColorSpace:
 
 
 def _lines(file: BufferedReader, header: PageHeader, white: bytes) -> Iterator[bytes]:
+    """Yields a page's samples, one line and its repeats at a time."""
     remaining = header.height
     while remaining:
         repeats = min(_read(file, 1)[0] + 1, remaining)
@@ -110,7 +120,11 @@ def _lines(file: BufferedReader, header: PageHeader, white: bytes) -> Iterator[b
 
 
 def _line(file: BufferedReader, length: int, unit: int, white: bytes) -> bytes:
-    """PWG 5102.4, section 4.4. A file that is cut short raises IndexError or EOFError."""
+    """Expands the runs of one line (PWG 5102.4, section 4.4).
+
+    A code below 128 repeats the next pixel, and one above it is followed by literal pixels. A file
+    that is cut short raises IndexError or EOFError.
+    """
     read = file.read
     line = bytearray()
     while len(line) < length:

@@ -1,4 +1,10 @@
-"""Applies page ranges, number-up and paper size, so that paper matches the count."""
+"""Applies page ranges, number-up and paper size, so that paper matches the count.
+
+`Ticket.sides_of` says which pages go on each side, both here and in `documents/counting.py`. A page
+that has a side to itself and is already the paper's size is kept as it is. Any other becomes a form
+XObject, which is PDF's reusable drawing, and is placed in a cell of a grid on a new page. In a
+two-sided job, blank sides make every document and every copy start on a new sheet.
+"""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -18,11 +24,12 @@ from govprint.documents.sandboxed.pdf.geometry import (
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 
-# Cells along the sheet's short edge and its long edge.
+# For each number-up, the number of cells along the sheet's short edge and its long edge.
 _GRIDS = {1: (1, 1), 2: (1, 2), 4: (2, 2), 6: (2, 3), 9: (3, 3), 16: (4, 4)}
 
 
 def lay_out(sources: Sequence[Scratch], ticket: Ticket, output: Scratch, copies: int = 1) -> None:
+    """Writes the sources as one PDF with a page for each printed side, repeated `copies` times."""
     paper = size_of(ticket.media)
     with ExitStack() as stack:
         # Building inside the first document keeps its layers' visibility and colour profile.
@@ -42,7 +49,7 @@ def lay_out(sources: Sequence[Scratch], ticket: Ticket, output: Scratch, copies:
             printed += sides
         # Every page needs an object of its own, though copies share what is drawn on them.
         set_pages(pdf, [pdf.make_indirect(side.copy()) for side in printed])
-        # A page that is drawn on another has had its content expanded.
+        # A page that is drawn on another has had its content expanded, so it needs compressing.
         is_redrawn = not all(
             _fits(page, ticket.number_up, paper) for pages in documents for page in pages
         )
@@ -50,6 +57,7 @@ def lay_out(sources: Sequence[Scratch], ticket: Ticket, output: Scratch, copies:
 
 
 def _adopt(pdf: pikepdf.Pdf, other: pikepdf.Pdf) -> list[pikepdf.Page]:
+    """Copies another PDF's pages into `pdf`, and returns them. Its hidden layers stay hidden."""
     pages = [pikepdf.Page(pdf.copy_foreign(page.obj)) for page in other.pages]
     if "/OCProperties" in other.Root:
         theirs = pdf.copy_foreign(other.make_indirect(other.Root.OCProperties))
@@ -65,10 +73,12 @@ def _adopt(pdf: pikepdf.Pdf, other: pikepdf.Pdf) -> list[pikepdf.Page]:
 
 
 def _default(layers: pikepdf.Object, key: str) -> list[pikepdf.Object]:
+    """Returns one of the lists in the layers' default configuration."""
     return list(layers.get("/D", pikepdf.Dictionary()).get(key, []))
 
 
 def _hidden(layers: pikepdf.Object) -> list[pikepdf.Object]:
+    """Returns the layers that are off by default, whether the PDF lists those off or those on."""
     if layers.get("/D", pikepdf.Dictionary()).get("/BaseState") != pikepdf.Name.OFF:
         return _default(layers, "/OFF")
     shown = {layer.objgen for layer in _default(layers, "/ON")}
@@ -76,6 +86,7 @@ def _hidden(layers: pikepdf.Object) -> list[pikepdf.Object]:
 
 
 def _fits(page: pikepdf.Page, number_up: int, paper: Size) -> bool:
+    """Says whether the page can be printed as it is, without being drawn on a new one."""
     size = Size(*(round(side / 72 * 2540) for side in shown_size(page)))
     return number_up == 1 and user_unit(page) == 1 and paper.matches(size)
 
@@ -83,6 +94,7 @@ def _fits(page: pikepdf.Page, number_up: int, paper: Size) -> bool:
 def _side(
     pdf: pikepdf.Pdf, pages: list[pikepdf.Page], number_up: int, paper: Size
 ) -> pikepdf.Dictionary:
+    """Returns the PDF page for one printed side, which shows these pages."""
     first = pages[0]
     if _fits(first, number_up, paper):
         # Some printers choose paper by the MediaBox, and know only the four plain rotations.
@@ -120,7 +132,7 @@ def _sheet(pdf: pikepdf.Pdf, size: Dimensions, drawing: bytes = b"") -> pikepdf.
 
 
 def _best_grid(page: Dimensions, number_up: int, paper: Size) -> tuple[Dimensions, int, int]:
-    """The sheet, columns and rows, whichever way up shows the page larger."""
+    """Returns the sheet's size, columns and rows, for whichever way up shows the page larger."""
     short, long = paper.points
     few, many = _GRIDS[number_up]
     return max(

@@ -1,4 +1,10 @@
-"""Turns a PDF into PWG Raster, a page at a time."""
+"""Turns a PDF into PWG Raster, a page at a time.
+
+PDFium draws each page on a bitmap the size of the paper. The back of a two-sided sheet is mirrored
+or turned as the printer asks. The bitmap is then compressed in two ways: identical lines are
+written once with a count, and the pixels within a line are run-length encoded. Further copies
+repeat the bytes already written, so each page is rendered only once.
+"""
 
 import io
 from collections.abc import Iterator
@@ -29,8 +35,9 @@ _BACKS = {
     ("rotated", _LONG_EDGE): (-1, -1),
     ("manual-tumble", _SHORT_EDGE): (-1, -1),
 }
-# In PDFium's quarter turns clockwise. IPP's landscape is a quarter turn anticlockwise.
+# These are PDFium's quarter turns clockwise. IPP's landscape is a quarter turn anticlockwise.
 _UPRIGHT, _LANDSCAPE = 0, 3
+# A line's count of repeats is one byte.
 _MOST_REPEATS = 256
 # Naming the plugin spares Pillow from loading all the others to find it.
 _TGA = TgaImagePlugin.TgaImageFile.format
@@ -40,6 +47,7 @@ _TGA_HEADER_BYTES = 18
 def rasterize(source: Scratch, options: RasterOptions, output: Scratch) -> None:
     with open_pdf(source) as pdf:
         sizes = [shown_size(page) for page in pdf.pages]
+    # A two-sided copy with an odd number of pages needs a blank back before the next copy.
     needs_blank = options.sides != ONE_SIDED and len(sizes) % 2 == 1
     total = len(sizes) * options.copies + needs_blank * (options.copies - 1)
     front = _front_header(options, total)
@@ -82,7 +90,7 @@ def _front_header(options: RasterOptions, total_pages: int) -> PageHeader:
 
 
 def _render(page: pypdfium2.PdfPage, size: Dimensions, header: PageHeader) -> bytes:
-    """Centred on the paper, and shrunk if it would not fit."""
+    """Returns the page's pixels, centred on the paper and shrunk if it would not fit."""
     turns = _LANDSCAPE if size[0] > size[1] else _UPRIGHT
     short, long = sorted(size)
     scale = min(header.across_dpi / 72, header.width / short, header.height / long)
@@ -109,7 +117,10 @@ def _render(page: pypdfium2.PdfPage, size: Dimensions, header: PageHeader) -> by
 
 
 def _compressed(pixels: bytes, header: PageHeader) -> bytearray:
-    """PWG 5102.4, section 4.4: each line follows a count of its repeats."""
+    """Compresses a page, so that each line follows a count of its repeats.
+
+    PWG 5102.4, section 4.4, gives the format.
+    """
     length = header.bytes_per_line
     lines, counts = [], []
     for line, same in groupby(pixels[at : at + length] for at in range(0, len(pixels), length)):
@@ -124,11 +135,16 @@ def _compressed(pixels: bytes, header: PageHeader) -> bytearray:
 
 
 def _at_most(total: int, most: int) -> Iterator[int]:
+    """Splits `total` into parts that are no larger than `most`."""
     return (min(most, total - done) for done in range(0, total, most))
 
 
 def _runs(lines: list[bytes], unit: int) -> Iterator[bytearray]:
-    """TGA has the same runs under other codes, so Pillow finds them, far faster than Python."""
+    """Yields each line in PWG Raster's run-length encoding.
+
+    TGA has the same runs under other codes. So Pillow saves the lines as a TGA picture, which finds
+    the runs far faster than Python could, and only the codes are rewritten here.
+    """
     mode, stored_as = ("RGB", "BGR") if unit == 3 else ("L", "L")
     width = len(lines[0]) // unit
     picture = Image.frombytes(mode, (width, len(lines)), b"".join(lines), "raw", stored_as)
@@ -149,6 +165,7 @@ def _runs(lines: list[bytes], unit: int) -> Iterator[bytearray]:
 
 
 def _repeat(file: Scratch, start: int, end: int) -> None:
+    """Appends to the file a copy of its own bytes from `start` to `end`."""
     with reader(file) as earlier:
         earlier.seek(start)
         for size in _at_most(end - start, CHUNK_BYTES):

@@ -1,4 +1,8 @@
-"""Makes the copy for a partner: only the chosen pages, and grey where colour is not allowed."""
+"""Makes a copy of a PDF with only the chosen pages, and grey where colour is not allowed.
+
+A partner is given such a copy. So is a colour printer of our own for a monochrome job, because some
+printers ignore that setting.
+"""
 
 from collections.abc import Set
 
@@ -17,11 +21,12 @@ from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
 
 _GREY_DPI = 300
-# A3's long side at that resolution. A larger page is shrunk to print, so needs no more.
+# This is A3's long side at that resolution. A larger page is shrunk to print, so needs no more.
 _MOST_PIXELS = 4961
 
 
 def select_pages(source: Scratch, ticket: Ticket, output: Scratch, greyed: Set[int]) -> None:
+    """Writes the pages in the ticket's ranges, with those in `greyed` replaced by grey pictures."""
     with open_pdf(source) as pdf, Scratch.create() as pictures:
         originals = list(pdf.pages)
         chosen = {number: originals[number - 1] for number in ticket.chosen_pages(len(originals))}
@@ -39,7 +44,10 @@ def select_pages(source: Scratch, ticket: Ticket, output: Scratch, greyed: Set[i
 
 
 def _draw_in_grey(source: Scratch, pages: dict[int, pikepdf.Page], output: Scratch) -> None:
-    """A picture is the one form of a page in which no printer can find colour."""
+    """Writes a PDF with a grey picture of each of these pages.
+
+    A picture is the one form of a page in which no printer can find colour.
+    """
     pdf = PicturePdf(output)
     for number, page in rendered_pages(source, pages):
         size = shown_size(pages[number])
