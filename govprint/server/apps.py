@@ -1,3 +1,5 @@
+"""The app's start-up, which registers our system checks and connects the table of owed work."""
+
 from importlib import import_module
 
 from django.apps import AppConfig

@@ -18,6 +18,7 @@ MIN_KEY_LENGTH = 32
 
 
 def check_settings(**arguments: Any) -> list[checks.CheckMessage]:
+    """Returns an error for each setting that is wrong. Django's system checks call it."""
     return [
         checks.Error(f"GOVPRINT_{text}.", hint, id=f"govprint.E{number:03}")
         for number, (is_wrong, text, hint) in enumerate(_findings(), start=1)
@@ -26,7 +27,10 @@ def check_settings(**arguments: Any) -> list[checks.CheckMessage]:
 
 
 def _findings() -> list[tuple[object, str, str]]:
-    """Add only at the end, since a finding's place is its id."""
+    """Returns, for each check, whether it fails, what is wrong, and how to repair it.
+
+    Add only at the end, since a finding's place in the list is its id.
+    """
     s = settings
     return [
         (
@@ -102,4 +106,5 @@ def _passes(validate: Callable[[str], None], value: str) -> bool:
 
 
 def _is_origin(url: str) -> bool:
+    """Says whether it is an https URL with nothing after the host and port."""
     return _passes(validate_https_url, url) and url == f"https://{urlsplit(url).netloc}"

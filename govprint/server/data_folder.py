@@ -1,4 +1,8 @@
-"""The folder that holds one service's keys, database and documents."""
+"""Makes and checks the folder that holds one service's keys, database and documents.
+
+This runs before Django's settings are loaded, because they read the keys that it makes. The
+folder's VERSION file gives its format, and is written last, so a folder without one is new.
+"""
 
 from pathlib import Path
 
@@ -13,7 +17,7 @@ _KEYS = {"SECRET_KEY": "secret.key", "SERVICE_KEY": "service.key"}
 
 
 def prepare(folder: Path) -> bool:
-    """Make whatever is missing. Says whether the folder is new."""
+    """Makes whatever is missing from the folder, and says whether the folder is new."""
     marker = folder / "VERSION"
     try:
         is_new = not marker.exists()
@@ -21,6 +25,7 @@ def prepare(folder: Path) -> bool:
             raise ImproperlyConfigured(f"{folder} has format {version}. Use a newer govprint.")
         for name in ("", "keys", "documents", "broker"):
             (folder / name).mkdir(parents=True, exist_ok=True, mode=0o700)
+        # `move_to_postgresql` left this file. Going on would start an empty SQLite database.
         if (folder / "govprint.sqlite3.moved").exists() and not environment.secret("DATABASE_URL"):
             raise ImproperlyConfigured("Its database was moved. Set GOVPRINT_DATABASE_URL.")
         _prepare_keys(folder / "keys", is_new)
@@ -33,6 +38,7 @@ def prepare(folder: Path) -> bool:
 
 
 def _prepare_keys(folder: Path, is_new: bool) -> None:
+    """Makes each key that is neither configured nor on disk, but never replaces a service key."""
     for setting, name in _KEYS.items():
         if environment.secret(setting, generated=folder / name):
             continue

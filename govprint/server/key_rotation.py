@@ -1,4 +1,9 @@
-"""Seals every stored secret afresh under the newest service key. No document is rewritten."""
+"""Seals every stored secret afresh under the newest service key.
+
+No document is rewritten, since each has a key of its own and only that key is sealed. A sealed
+value starts with the id of its service key (`crypto/sealing.py`), so a query finds those that are
+left to do. The `rotate_key` command calls this.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -19,6 +24,8 @@ from govprint.partners import models as partners
 from govprint.policy import authorizations
 from govprint.policy.models import SigningKey
 
+# Every field that holds a sealed value, with a function from a row to the purpose that it was
+# sealed for. A new sealed field must be added here, or dropping an old key makes it unreadable.
 SEALED: dict[tuple[type[Model], str], Callable[[Any], str]] = {
     (StoredFile, "sealed_key"): lambda file: store.key_purpose(file.name),
     (Document, "sealed_password"): lambda _: PASSWORD_PURPOSE,
@@ -31,7 +38,11 @@ SEALED: dict[tuple[type[Model], str], Callable[[Any], str]] = {
 
 
 def reseal() -> int:
-    """Says how many secrets it sealed. It is safe on a running service, and to repeat."""
+    """Reseals every secret that is under an older key, and returns how many there were.
+
+    It is safe to repeat. It is also safe on a running service, because a value is replaced only if
+    it has not changed since it was read.
+    """
     count = 0
     for (model, field), purpose_of in SEALED.items():
         for batch in batches(_under_older_keys(model, field)):

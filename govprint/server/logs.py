@@ -1,4 +1,4 @@
-"""One line for each log record, with its request's id, and with nothing that is private."""
+"""Formats each log record as text or JSON, with its request's id and with nothing private."""
 
 import json
 import logging
@@ -7,13 +7,16 @@ from datetime import UTC, datetime
 
 from govprint.http.request_context import request_id
 
-# Libraries' messages can quote a secret address, or a row with a document's name.
+# Libraries' messages can quote a secret address, or a database row with a document's name. The
+# first group matches what introduces such a thing, and is kept. The second is hidden.
 _PRIVATE = re.compile(
     r"(/ipp/personal/|[?&](?:key|code)=|/codes/|Failing row contains )(\(.*|[^\s\"']+)"
 )
 
 
 class Formatter(logging.Formatter):
+    """The formatter of every log record. In JSON, it adds the record's `fields`, if it has any."""
+
     def __init__(self, service: str, as_json: bool) -> None:
         super().__init__()
         self._service, self._as_json = service, as_json

@@ -14,6 +14,7 @@ _NEED_NO_TABLES = {"restore", "serve", "migrate"}
 
 
 def main(arguments: list[str]) -> None:
+    """Runs the command. A new data folder's SQLite database is given its tables first."""
     os.umask(0o077)
     needs_data = arguments[0] not in _WITHOUT_DATA and not {"-h", "--help"} & set(arguments)
     if needs_data:
@@ -29,7 +30,10 @@ def main(arguments: list[str]) -> None:
 
 
 def load_django() -> None:
-    """What it loads lasts for ever, so the garbage collector need never look through it."""
+    """Sets Django up, and exempts all that it loaded from garbage collection.
+
+    Those objects last as long as the process, so the collector need never look through them.
+    """
     gc.disable()
     django.setup()
     gc.freeze()

@@ -1,3 +1,5 @@
+"""The middleware that names a request for the log and the metrics, and answers for an outage."""
+
 from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
@@ -10,7 +12,10 @@ from govprint.http.asgi import ROUTE
 
 
 class Observed:
-    """Names each request by its route, never its path, and answers for an outage."""
+    """Names each request by its route, and turns an outage in its view into a 503.
+
+    The path is never used as the name, because it may hold a secret. `monitoring.py` reads it.
+    """
 
     def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
         self._respond = respond

@@ -1,4 +1,9 @@
-"""Liveness, readiness and metrics. They skip Django, since a probe may have no host or TLS."""
+"""The health checks, the Prometheus metrics, and the log line of each request.
+
+`/health/live` succeeds whenever the process can answer. `/health/ready` also tries the database and
+the document store. `/metrics` needs GOVPRINT_METRICS_KEY as a bearer token. All three skip Django's
+handler, since a probe may come with no host name that we know, or without TLS.
+"""
 
 import json
 import logging
@@ -34,10 +39,13 @@ logger = logging.getLogger("govprint.requests")
 
 PATHS = ("/health/live", "/health/ready", "/metrics")
 _BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
+# How the names of the routes that clients poll begin. Like a GET, they are logged only at DEBUG.
 _POLLS = ("Get-", "oauth-token")
 
 
 class Monitor:
+    """The ASGI handler for PATHS. It is also the Prometheus collector of the service's gauges."""
+
     def __init__(self) -> None:
         self._registry = CollectorRegistry()
         self._registry.register(self)
@@ -51,6 +59,7 @@ class Monitor:
         )
 
     def note(self, scope: asgi.Scope, status: int, seconds: float) -> None:
+        """Records a finished request in the histogram of timings, and in the log."""
         route = scope.get(asgi.ROUTE, "other")
         self._requests.labels(route, status).observe(seconds)
         only_reads = scope["method"] == "GET" or route.startswith(_POLLS)
@@ -71,6 +80,7 @@ class Monitor:
         )
 
     def collect(self) -> Iterator[Metric]:
+        """Yields the gauges, from the database. Prometheus's registry calls it at each scrape."""
         jobs = GaugeMetricFamily("govprint_jobs", "Jobs that have not ended", labels=["stage"])
         unfinished = Job.objects.filter(completed_at=None)
         for stage, count in unfinished.values_list("stage").annotate(Count("pk")):
@@ -124,7 +134,10 @@ class Monitor:
 
 
 def _failing_parts() -> list[str]:
-    """Not Redis: without it jobs are still taken, and wait."""
+    """Returns which of the database and the document store cannot be used.
+
+    Redis is not checked, because without it jobs are still taken, and wait.
+    """
     failing = []
     for part, check in (("database", Work.objects.exists), ("documents", storage_backend().check)):
         try:

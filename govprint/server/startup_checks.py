@@ -11,11 +11,16 @@ from govprint.server.supervisor import is_supervised
 
 
 def check_stored_data() -> None:
+    """Checks that the database is migrated, the service key fits, and the document store works.
+
+    Raises ImproperlyConfigured, which says what is wrong, if not.
+    """
     try:
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             raise ImproperlyConfigured(f"The database is behind. Run `{command_name()} migrate`.")
-        # The first process seals this key. One with another service key cannot open it.
+        # The first process to start makes and seals the signing key. A process with another service
+        # key cannot open it, and so stops here.
         authorizations.public_keys()
         storage_backend().check()
     except OperationalError as error:

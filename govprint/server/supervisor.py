@@ -1,4 +1,11 @@
-"""Starts processes, restarts those that die, and stops them all together."""
+"""Starts processes, restarts those that die, and stops them all together.
+
+To stop, the supervisor sends every child SIGTERM, and kills any that outlast the grace period. It
+cannot do that if it is killed itself. So each child's standard input is a pipe from the supervisor,
+and a child that calls `stop_with_supervisor` stops when that pipe closes.
+
+`serve` uses this through `supervisor_main.py`, and the demo uses it to run two `serve` commands.
+"""
 
 import logging
 import os
@@ -21,11 +28,14 @@ _SUPERVISED = "GOVPRINT_SUPERVISED"
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
+    """Returns the command that runs a module. `-P` keeps the current folder off the import path."""
     return [sys.executable, "-P", "-m", module, *arguments]
 
 
 @dataclass
 class Child:
+    """A `govprint` command to keep running."""
+
     name: str
     arguments: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=lambda: os.environ)
@@ -39,6 +49,8 @@ class Child:
 
 
 class Supervisor:
+    """A context manager that starts its children on entry, and stops them on exit."""
+
     def __init__(self, children: Sequence[Child], grace_seconds: float) -> None:
         self.stopping = stop_on_signals()
         self._children = children
@@ -64,7 +76,10 @@ class Supervisor:
         return [child for child in self._children if self._running[child.name].poll() is not None]
 
     def wait_until(self, is_ready: Callable[[], bool]) -> bool:
-        """False if we are told to stop first. A child that dies this early is fatal."""
+        """Waits until `is_ready` is true, and returns True, or False if we are told to stop first.
+
+        A child that dies this early is not restarted: it raises ImproperlyConfigured.
+        """
         while not self.stopping.wait(0.05):
             if dead := self.dead():
                 raise ImproperlyConfigured(f"{dead[0].name} did not start. Its error is above.")
@@ -73,7 +88,7 @@ class Supervisor:
         return False
 
     def keep_running(self) -> None:
-        """Until we are told to stop."""
+        """Restarts each child that dies, until we are told to stop."""
         while not self.stopping.wait(RESTART_SECONDS):
             for child in self.dead():
                 status = self._running[child.name].returncode
@@ -82,10 +97,11 @@ class Supervisor:
 
 
 def stop_on_signals() -> threading.Event:
+    """Returns an event that is set when the process gets SIGTERM, SIGINT or SIGHUP."""
     stopping = threading.Event()
 
     def stop(number: int, frame: FrameType | None) -> None:
-        # From another thread, because the handler may have interrupted the event's own lock.
+        # Another thread sets it, because the interrupted code may hold the event's own lock.
         threading.Thread(target=stopping.set).start()
 
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
@@ -98,7 +114,10 @@ def is_supervised() -> bool:
 
 
 def stop_with_supervisor() -> None:
-    """If a supervisor started this process, stop when it goes, even if it was killed."""
+    """Makes a supervised process stop when its supervisor goes, even if that was killed.
+
+    It clears the variable that `is_supervised` reads, so call that first.
+    """
 
     def watch() -> None:
         while os.read(sys.stdin.fileno(), 1):

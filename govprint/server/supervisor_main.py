@@ -1,4 +1,8 @@
-"""What `serve` becomes once it has made everything ready. It does without Django's memory."""
+"""The process that supervises `web`, `worker` and `proxy`.
+
+`serve` replaces itself with this once it has made everything ready. It never sets Django up, so the
+supervisor does without the memory that Django takes.
+"""
 
 import sys
 
@@ -9,6 +13,7 @@ from govprint.server.supervisor import Child, Supervisor, stop_with_supervisor
 
 
 def main(address: str, grace_seconds: str, introduction: str) -> None:
+    """Runs the three until told to stop. Prints the introduction once `address` is listening."""
     children = [Child(name, [name]) for name in ("web", "worker", "proxy")]
     with Supervisor(children, float(grace_seconds)) as supervisor:
         stop_with_supervisor()

@@ -1,4 +1,9 @@
-"""The web process: pages, the API, OAuth and IPP, over TLS."""
+"""The web process: pages, the API, OAuth and IPP, over TLS.
+
+It is uvicorn, running `application.py`, but uvicorn is given no socket to listen on.
+`http/accept_loop.py` accepts the connections instead, so that one port can take both TLS and plain
+HTTP. A second, optional port asks clients for a certificate.
+"""
 
 import asyncio
 import socket
@@ -14,7 +19,7 @@ from govprint.server.http.protocol import Protocol
 from govprint.server.http.tls import LiveContext
 
 CERTIFICATE_CHECK_SECONDS = 2
-# Longer than a client's own idle limit, so that we never close what it is about to use.
+# This is longer than a client's own idle limit, so we never close what it is about to use.
 KEEP_ALIVE_SECONDS = 75
 
 
@@ -23,7 +28,10 @@ def listen_address() -> str:
 
 
 def mtls_listen_address() -> str:
-    """Certificates are asked for on a port of their own, or browsers would prompt for one."""
+    """Returns the HOST:PORT on which we ask clients for a certificate, or "" if there is none.
+
+    It is a port of its own, or browsers would prompt people for a certificate.
+    """
     if not settings.MTLS_URL or settings.MTLS_LISTEN == "none":
         return ""
     host = listen_address().rpartition(":")[0]
@@ -31,6 +39,8 @@ def mtls_listen_address() -> str:
 
 
 class WebServer(uvicorn.Server):
+    """uvicorn's server, with our own accept loop, and certificates that change while it runs."""
+
     def __init__(self) -> None:
         self._application = Application()
         self._tls = LiveContext(asks_for_certificate=False)
@@ -75,6 +85,7 @@ class WebServer(uvicorn.Server):
         self._tasks = [asyncio.create_task(each) for each in work]
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Stops accepting, ends the long polls, and gives other requests DRAIN_TIME to finish."""
         for task in self._tasks:
             task.cancel()
         await asyncio.wait(self._tasks)
@@ -89,7 +100,10 @@ class WebServer(uvicorn.Server):
             await asyncio.to_thread(self.refresh_certificates)
 
     async def _drop_finished_connections(self) -> None:
-        """An idle client never answers TLS's goodbye, and would hold up the stop."""
+        """Aborts each closing connection once it has nothing left to send.
+
+        An idle client never answers TLS's close_notify, and would hold up the stop.
+        """
         while True:
             await asyncio.sleep(0.2)
             for transport in [each.transport for each in self.server_state.connections]:

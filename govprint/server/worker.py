@@ -1,4 +1,4 @@
-"""The worker process: Celery, and the sweep that makes up for lost messages."""
+"""The worker process: Celery, and a thread for the sweep that `work/durable.py` describes."""
 
 import logging
 import os
@@ -25,11 +25,11 @@ SWEEP_SECONDS = 0.5
 
 @signals.setup_logging.connect
 def _keep_our_logging(**arguments: object) -> None:
-    """Celery leaves logging alone when this signal has a receiver."""
+    """Does nothing. Celery leaves logging alone as long as this signal has a receiver."""
 
 
 def run_worker() -> None:
-    # Its warning about root is for pickled messages, and we accept only JSON.
+    # Celery's warning about running as root is for pickled messages, and we accept only JSON.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     # Even when quiet, Celery writes its own advice on stopping straight to standard output.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

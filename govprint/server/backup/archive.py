@@ -1,4 +1,14 @@
-"""A backup is a tar file: tables/, documents/, keys/ and tls/, and last manifest.json."""
+"""Writes and restores a backup, which is one tar file.
+
+- tables/ has a file of rows for each table, as `tables.py` dumps them.
+- documents/ has the stored files, still encrypted.
+- keys/ and tls/ are those of the data folder, unless they were left out.
+- manifest.json comes last. It gives the format, the migrations that had been applied, the ids of
+  the service keys that are needed, and the SHA-256 of every other member.
+
+The service can stay up during a backup. The tables are read as they were at one moment, and no
+stored file is erased until the backup ends, so the files that those rows name are still there.
+"""
 
 import hashlib
 import io
@@ -29,10 +39,12 @@ from govprint.server.backup import tables
 
 FORMAT = "govprint-backup-1"
 MANIFEST = "manifest.json"
+# The names that a member may have. None of them can lead out of its folder.
 _MEMBER = re.compile(r"(tables|documents|keys|tls)/\w[\w.-]*")
 
 
 def back_up(path: Path, *, with_keys: bool) -> dict[str, Any]:
+    """Writes a backup, and returns its manifest. The file appears only when it is whole."""
     unfinished = path.with_name(f".{path.name}.part")
     try:
         with store.erasure_held(), unfinished.open("wb") as file:
@@ -48,7 +60,10 @@ def back_up(path: Path, *, with_keys: bool) -> dict[str, Any]:
 
 
 def restore(path: Path) -> dict[str, Any]:
-    """The whole file is checked before anything is changed."""
+    """Loads a backup into an empty database and the data folder, and returns its manifest.
+
+    The whole file is checked before anything is changed.
+    """
     tables.check_empty()
     try:
         with tarfile.open(path) as archive:
@@ -62,12 +77,14 @@ def restore(path: Path) -> dict[str, Any]:
             tables.load(migrations, rows)
     except (tarfile.TarError, KeyError, ValueError, EOFError) as error:
         raise CommandError(f"{path} is cut short, or is not a govprint backup ({error}).") from None
+    # The backup's own hold on erasure was among the rows that it saved.
     ErasureHold.objects.all().delete()
     _doubt_what_was_printing()
     return manifest
 
 
 def _fill(archive: tarfile.TarFile, with_keys: bool) -> dict[str, Any]:
+    """Adds every member to the archive, and returns the manifest."""
     digests: dict[str, str] = {}
     lost = []
     with tables.one_moment():
@@ -98,7 +115,10 @@ def _fill(archive: tarfile.TarFile, with_keys: bool) -> dict[str, Any]:
 
 
 def _add(archive: tarfile.TarFile, name: str, chunks: Iterable[bytes]) -> dict[str, str]:
-    """Through a scratch file, because tar needs the size first."""
+    """Adds one member, and returns its SHA-256 under its name.
+
+    The data goes through an encrypted temporary file, because tar needs the size first.
+    """
     digest, spool = hashlib.sha256(), Scratch.create()
     with io.BufferedRandom(spool, CHUNK_BYTES) as file:
         for chunk in chunks:
@@ -112,6 +132,7 @@ def _add(archive: tarfile.TarFile, name: str, chunks: Iterable[bytes]) -> dict[s
 
 
 def _checked_manifest(archive: tarfile.TarFile) -> dict[str, Any]:
+    """Returns the manifest, having checked its format and each member's name and digest."""
     manifest: dict[str, Any] = json.load(_opened(archive, MANIFEST))
     if manifest["format"] != FORMAT:
         raise CommandError(f"Its format is {manifest['format']}. Use a newer govprint.")
@@ -126,6 +147,7 @@ def _checked_manifest(archive: tarfile.TarFile) -> dict[str, Any]:
 
 
 def _check_key(archive: tarfile.TarFile, manifest: dict[str, Any]) -> None:
+    """Checks that, once restored, we will have every service key that the backup needs."""
     name, text = "keys/service.key", key_text()
     if name in manifest["sha256"] and settings.DATA_DIR / name == settings.SERVICE_KEY_FILE:
         text = _opened(archive, name).read().decode()
@@ -137,6 +159,7 @@ def _check_key(archive: tarfile.TarFile, manifest: dict[str, Any]) -> None:
 
 
 def _unpack(archive: tarfile.TarFile, member: str) -> None:
+    """Puts a document in the store, or a key or certificate in the data folder. Skips a table."""
     kind, _, name = member.partition("/")
     if kind == "documents":
         write_file(store.folder() / name, _chunks(_opened(archive, member)))
@@ -146,7 +169,11 @@ def _unpack(archive: tarfile.TarFile, member: str) -> None:
 
 
 def _doubt_what_was_printing() -> None:
-    """It may have come out since the backup, so it must not be sent again by itself."""
+    """Stops every job that was on its way to a printer when the backup was made.
+
+    It may have come out since, so it must not be sent again by itself. A submitted job that would
+    print at once is held. A child or a visitor's job ends as unknown, or else is aborted.
+    """
     message = say("The service was restored from a backup.") + f" {LOOK_FIRST}"
     for job in Job.objects.filter(completed_at=None):
         if job.is_submitted and (

@@ -1,4 +1,9 @@
-"""Every row of a database, in a form that any later version can load into either kind."""
+"""Dumps and loads every row, in a form that any later version can load into either database.
+
+Rows travel with the list of migrations that had been applied. Loading migrates an empty SQLite or
+PostgreSQL database to just that point, inserts the rows through the models as they were then, and
+applies the remaining migrations. An old dump is thus upgraded as a live database would be.
+"""
 
 import base64
 import json
@@ -16,11 +21,12 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 Migrations = list[tuple[str, str]]
+"""Migrations, each as its app's label and its name."""
 
 
 @contextmanager
 def one_moment(alias: str = "default") -> Iterator[None]:
-    """Reads inside it see the database as it was at the first, and hold up no writer."""
+    """Makes every read in the block see the database as the first did. It holds up no writer."""
     database = connections[alias]
     if database.vendor == "sqlite":
         database.cursor().execute("BEGIN DEFERRED")  # `atomic` would take the write lock.
@@ -39,7 +45,7 @@ def applied_migrations(alias: str = "default") -> Migrations:
 
 
 def tables_at(migrations: Migrations) -> dict[str, type[Model]]:
-    """The models as they were after those migrations."""
+    """Returns the models as they were after those migrations, by the names of their tables."""
     loader = MigrationExecutor(connection).loader
     if unknown := set(migrations) - loader.graph.nodes.keys():
         raise CommandError(f"It was made by a newer govprint, with {'.'.join(min(unknown))}.")
@@ -48,7 +54,7 @@ def tables_at(migrations: Migrations) -> dict[str, type[Model]]:
 
 
 def dump(model: type[Model], alias: str = "default") -> Iterator[bytes]:
-    """One JSON object on each line."""
+    """Yields each of the model's rows as a line of JSON."""
     for row in model._base_manager.using(alias).order_by("pk").values().iterator():
         yield json.dumps(row, default=_as_text).encode() + b"\n"
 
@@ -62,9 +68,9 @@ def check_empty() -> None:
 
 
 def load(migrations: Migrations, tables: Iterable[tuple[type[Model], Iterable[bytes]]]) -> int:
-    """Into an empty database, which is then brought up to date. Says how many rows it took."""
+    """Loads rows into an empty database, brings it up to date, and returns how many it loaded."""
     executor = MigrationExecutor(connection)
-    # Naming any but the last of an app would ask for the later ones to be undone.
+    # The dict keeps each app's last migration. Naming an earlier one would undo those after it.
     executor.migrate(list(dict(sorted(migrations)).items()))
     count = 0
     with transaction.atomic(), connection.cursor() as cursor:
@@ -78,6 +84,7 @@ def load(migrations: Migrations, tables: Iterable[tuple[type[Model], Iterable[by
 
 def _load_table(model: type[Model], lines: Iterator[bytes]) -> int:
     fields: dict[str, Any] = {field.attname: field for field in model._meta.concrete_fields}
+    # Django must not replace the rows' own timestamps with the present time.
     for field in fields.values():
         field.auto_now = field.auto_now_add = False
     count = 0

@@ -1,4 +1,11 @@
-"""Accepts connections, tells TLS from plain HTTP on one port, and keeps room for newcomers."""
+"""Accepts connections, tells TLS from plain HTTP on one port, and limits how many are open.
+
+An IPP client may start with TLS, or with plain HTTP and then ask to upgrade. So we peek at the
+first bytes of each connection, without consuming them, before passing it to `protocol.py` with or
+without TLS. That and the handshake must be over within HEAD_SECONDS.
+
+At the limit, a new connection is still accepted, and an old one is closed to make way for it.
+"""
 
 import asyncio
 import logging
@@ -15,24 +22,28 @@ from govprint.server.http.protocol import HEAD_SECONDS, Protocol
 
 logger = logging.getLogger(__name__)
 
-_TLS_HANDSHAKE = b"\x16"
-_FILES_FOR_EACH = 3  # Its socket, an upload, and a share of everything else.
+_TLS_HANDSHAKE = b"\x16"  # The first byte of a TLS handshake record.
+_FILES_FOR_EACH = 3  # A connection needs its socket, an upload, and a share of all other files.
 _SWITCHING = (
     b"HTTP/1.1 101 Switching Protocols\r\nUpgrade: TLS/1.2, HTTP/1.1\r\nConnection: Upgrade\r\n\r\n"
 )
 
 
 class AcceptLoop:
+    """Accepts from any number of listeners, under one limit on open connections."""
+
     def __init__(self, new_protocol: Callable[[], Protocol]) -> None:
         self._new_protocol = new_protocol
         self._most_connections = min(
             settings.MAX_CONNECTIONS, _most_open_files() // _FILES_FOR_EACH
         )
         self._tasks: set[asyncio.Task[None]] = set()
+        # Each inner dict serves as an ordered set of a client's connections, oldest first.
         self._by_address: defaultdict[str, dict[socket.socket, None]] = defaultdict(dict)
         self._count = 0
 
     async def serve(self, listener: socket.socket, tls: ssl.SSLContext) -> None:
+        """Accepts connections from one listener until it is cancelled."""
         listener.setblocking(False)
         while True:
             try:
@@ -48,9 +59,10 @@ class AcceptLoop:
             task = asyncio.create_task(self._admit(connection, address, tls))
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
-            await asyncio.sleep(0)  # A flood of connections must not keep out those that are in.
+            await asyncio.sleep(0)  # A flood of new connections must not starve the open ones.
 
     async def _admit(self, connection: socket.socket, address: str, tls: ssl.SSLContext) -> None:
+        """Starts TLS if the client wants it, and then serves the connection until it closes."""
         loop = asyncio.get_running_loop()
         try:
             with suppress(OSError, RuntimeError):
@@ -61,6 +73,7 @@ class AcceptLoop:
                     secure = tls if upgraded or start.startswith(_TLS_HANDSHAKE) else None
                     protocol = self._new_protocol()
                     await loop.connect_accepted_socket(lambda: protocol, connection, ssl=secure)
+                # The OPTIONS request that asked for the upgrade is still owed its answer.
                 if upgraded:
                     protocol.transport.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
                 await protocol.closed.wait()
@@ -69,7 +82,10 @@ class AcceptLoop:
             connection.close()
 
     def _evict(self) -> None:
-        """The oldest connection of whoever has most, so that a hoarder hurts only themselves."""
+        """Closes the oldest connection of the address that has most.
+
+        A client that hoards connections therefore hurts only itself.
+        """
         address = max(self._by_address, key=lambda each: len(self._by_address[each]))
         oldest = next(iter(self._by_address[address]))
         self._forget(oldest, address)
@@ -86,6 +102,7 @@ class AcceptLoop:
 
 
 async def _peek(connection: socket.socket) -> bytes:
+    """Waits for the client's first bytes, and returns them while leaving them to be read again."""
     loop, readable = asyncio.get_running_loop(), asyncio.Event()
     loop.add_reader(connection.fileno(), readable.set)
     try:
@@ -98,7 +115,10 @@ async def _peek(connection: socket.socket) -> bytes:
 
 
 async def _upgrade(connection: socket.socket, start: bytes) -> bool:
-    """RFC 2817 section 3.2, which is how CUPS follows a 426."""
+    """Agrees to an `OPTIONS *` request to upgrade to TLS, and says whether there was one.
+
+    This is RFC 2817 section 3.2, which is how CUPS follows a 426 (Upgrade Required).
+    """
     head, end, _ = start.lower().partition(b"\r\n\r\n")
     if not (end and head.startswith(b"options * ") and b"\r\nupgrade: tls/" in head):
         return False
@@ -108,6 +128,7 @@ async def _upgrade(connection: socket.socket, start: bytes) -> bool:
 
 
 def _most_open_files() -> int:
+    """Raises this process's limit on open files as far as it may, and returns the limit."""
     _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))

@@ -1,4 +1,12 @@
-"""Django's ASGI handler, with request bodies that are limited and never on disk in clear."""
+"""Django's ASGI handler, with request bodies that are limited and never on disk in clear.
+
+Django's own handler reads a body of any size into a plain temporary file before a view can refuse
+it. This one reads the body first, and hands it to Django. An ordinary body is held in memory, up to
+MAX_FORM_BYTES. A POST to one of UPLOAD_PATHS may be as large as a document, and goes into an
+encrypted temporary file, but only if its sender has a session or an API key.
+
+It also redirects plain HTTP to HTTPS. IPP does not come this way: see `ipp_endpoint/handler.py`.
+"""
 
 import asyncio
 import io
@@ -26,6 +34,7 @@ from govprint.people.keys import holder_of
 from govprint.people.models import Key
 from govprint.refusals import Refusal
 
+# A view that takes a file must be listed here, or its requests are limited to MAX_FORM_BYTES.
 UPLOAD_PATHS = (
     "/upload/",
     "/saved/new/",
@@ -43,7 +52,8 @@ class DjangoHandler(ASGIHandler):
             return
         try:
             if _is_upload(scope) and not await in_thread(partial(_is_authenticated, scope)):
-                # Django refuses it, and none of it is read.
+                # Django is given an empty body and refuses the request, so none of the upload is
+                # read. A new Future never resolves, so Django hears of no disconnection.
                 unread = _Spooled(_with_length(scope, io.BytesIO()), asyncio.Future)
                 await super().__call__(scope, unread, send)
                 return
@@ -59,7 +69,7 @@ class DjangoHandler(ASGIHandler):
             )
 
     async def read_body(self, receive: Any) -> IO[bytes]:
-        """Django's own would write a large body to a temporary file as it came."""
+        """Returns the body that `_spool` read. Django's own would write a large one to disk."""
         body: IO[bytes] = receive.body
         return body
 
@@ -76,6 +86,7 @@ class _Spooled:
 
 
 async def _spool(scope: asgi.Scope, receive: asgi.Receive) -> IO[bytes]:
+    """Reads the whole body into a file, and raises a Refusal if it is over its limit."""
     is_upload = _is_upload(scope)
     limit = MAX_FORM_BYTES + (settings.MAX_DOCUMENT_BYTES if is_upload else 0)
     if asgi.declared_length(scope) > limit:
@@ -97,6 +108,7 @@ def _is_upload(scope: asgi.Scope) -> bool:
 
 
 def _is_authenticated(scope: asgi.Scope) -> bool:
+    """Says whether the request has a valid API key or session, without reading its body."""
     request = ASGIRequest(scope, io.BytesIO())
     if scope["path"].startswith("/api/"):
         key = bearer_token(request.headers.get("Authorization", ""))
@@ -112,6 +124,7 @@ async def _send_to_https(scope: asgi.Scope, send: asgi.Send) -> None:
 
 
 def _with_length(scope: asgi.Scope, file: Scratch | io.BytesIO) -> IO[bytes]:
+    """Sets the request's Content-Length to what was written, and returns the file, rewound."""
     # Django's form parser reads nothing of a chunked body unless it is told the length.
     others = [field for field in scope["headers"] if field[0] != b"content-length"]
     scope["headers"] = [*others, (b"content-length", str(file.tell()).encode())]

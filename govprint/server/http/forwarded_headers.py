@@ -1,4 +1,4 @@
-"""Believes what a proxy says of its client, if that proxy has been configured."""
+"""Believes what a reverse proxy says of its client, if the proxy is in TRUSTED_PROXIES."""
 
 from ipaddress import IPv6Address, ip_address
 from urllib.parse import unquote
@@ -10,6 +10,10 @@ from govprint.http import asgi
 
 
 def apply_forwarded(scope: asgi.Scope) -> None:
+    """Changes the scope to have the address, scheme and certificate of the proxy's client.
+
+    A request from anywhere else is left as it is, since anyone can send these headers.
+    """
     if not (settings.TRUSTED_PROXIES and scope.get("client") and _is_trusted(scope["client"][0])):
         return
     listed = b",".join(value for name, value in scope["headers"] if name == b"x-forwarded-for")
@@ -24,6 +28,7 @@ def apply_forwarded(scope: asgi.Scope) -> None:
 
 
 def _chain(scope: asgi.Scope) -> list[str]:
+    """Returns the URL-encoded PEM in X-Client-Certificate as a chain, empty if it is unreadable."""
     pem = unquote(asgi.header(scope, b"x-client-certificate"))
     try:
         return [pem] if pem and first_certificate(pem) else []

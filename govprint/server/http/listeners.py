@@ -9,7 +9,7 @@ _BACKLOG = 2048
 
 
 def listen(address: str) -> list[socket.socket]:
-    """`address` is HOST:PORT. A host with several addresses gets a socket for each."""
+    """Listens on HOST:PORT. A host with several addresses gets a socket for each."""
     host, _, port = address.rpartition(":")
     if not host or not port.isdecimal() or not 0 < int(port) < 2**16:
         raise ImproperlyConfigured(f"{address!r} is not an address like 127.0.0.1:8631.")
@@ -36,6 +36,7 @@ def close(sockets: list[socket.socket]) -> None:
 
 
 def check_free(address: str) -> None:
+    """Raises ImproperlyConfigured, with the reason, if we could not listen on the address."""
     close(listen(address))
 
 

@@ -1,4 +1,11 @@
-"""uvicorn's HTTP, with deadlines for slow clients and with the client's certificate."""
+"""uvicorn's HTTP protocol, with deadlines for slow clients and with the client's certificate.
+
+A connection has one timer, which aborts it. A request's head must arrive whole within HEAD_SECONDS.
+Its body may take any time, as long as it never pauses for BODY_SILENCE_SECONDS. No timer runs once
+the request is complete, so an answer can be as slow as a long poll needs.
+
+A client's certificate is put in each request's scope, as ASGI's TLS extension.
+"""
 
 import asyncio
 import ssl
@@ -8,7 +15,7 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 HEAD_SECONDS = 20
 MAX_HEAD_BYTES = 64 * 1024
-# CUPS sends a document only as fast as its filters make it.
+# This is long because CUPS sends a document only as fast as its filters make it.
 BODY_SILENCE_SECONDS = 300
 
 
@@ -17,6 +24,7 @@ class Protocol(HttpToolsProtocol):
         super().__init__(*args)
         self.closed = asyncio.Event()
         self._deadline: asyncio.TimerHandle | None = None
+        # How much of a request's head has arrived, or None while its body is arriving.
         self._head_bytes: int | None = 0
         self._chain: list[str] = []
 
@@ -63,6 +71,7 @@ class Protocol(HttpToolsProtocol):
         super().on_message_complete()
 
     def _allow(self, seconds: int | None) -> None:
+        """Replaces the deadline with one that many seconds away, or with none."""
         if self._deadline:
             self._deadline.cancel()
         self._deadline = self.loop.call_later(seconds, self.transport.abort) if seconds else None

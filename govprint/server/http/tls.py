@@ -1,4 +1,9 @@
-"""The server's side of TLS. Certificates can change while it runs."""
+"""The server's side of TLS. Certificates can change while it runs.
+
+Our own certificate is renewed from time to time, and the client certificates that we know come and
+go in the database. `server/web.py` calls `LiveContext.refresh` every few seconds, which builds a
+new context if either has changed. Connections that are already open are not disturbed.
+"""
 
 import logging
 import ssl
@@ -22,7 +27,10 @@ logger = logging.getLogger(__name__)
 
 
 def certificate_files() -> tuple[str, str]:
-    """The certificate and key that were configured, or else ones that we issue and renew."""
+    """Returns the paths of our certificate and key: those configured, or else ones that we issue.
+
+    Ours are issued or renewed here, when they need to be.
+    """
     if settings.TLS_CERTIFICATE_FILE:
         return settings.TLS_CERTIFICATE_FILE, settings.TLS_KEY_FILE
     path = settings.DATA_DIR / "tls" / "server.pem"
@@ -31,6 +39,7 @@ def certificate_files() -> tuple[str, str]:
 
 
 def server_context() -> ssl.SSLContext:
+    """Returns a new context with our certificate, or raises ImproperlyConfigured."""
     context = restrict(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
     # CUPS 2.4 hangs for ever in Print-Job if a TLS 1.3 server sends session tickets.
     context.num_tickets = 0
@@ -45,14 +54,21 @@ def server_context() -> ssl.SSLContext:
 
 
 def _known_certificates() -> list[str]:
-    """Partners', and those that protect saved jobs. Only a fingerprint says who a client is."""
+    """Returns the client certificates to accept: partners', and those that protect saved jobs.
+
+    Being accepted here grants nothing. Only a certificate's fingerprint says who a client is.
+    """
     registered = live_certificates().order_by("pk").values_list("pem", flat=True)
     protecting = Protection.objects.exclude(certificate="").values_list("certificate", flat=True)
     return [*registered, *sorted(set(protecting))]
 
 
 class LiveContext:
-    """A listener keeps its first context, so each handshake is handed on to the newest."""
+    """A TLS context that is rebuilt when its certificates change.
+
+    A listener is given `first`, and keeps it. That context's SNI callback, which OpenSSL calls
+    early in every handshake, switches the connection to the newest one.
+    """
 
     def __init__(self, *, asks_for_certificate: bool) -> None:
         self._asks_for_certificate = asks_for_certificate
@@ -62,6 +78,7 @@ class LiveContext:
         self.first.sni_callback = self._hand_on
 
     def refresh(self) -> None:
+        """Rebuilds the context if a certificate has changed. On failure, the last one stays."""
         try:
             with self._refreshing:
                 self._rebuild_if_changed()

@@ -1,3 +1,5 @@
+"""The `backup` command. `server/backup/archive.py` does the work."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

@@ -1,3 +1,9 @@
+"""The `move_to_postgresql` command, which copies every row as a backup and a restore would.
+
+It locks the SQLite file while it copies, and then renames it. `server/data_folder.py` sees the new
+name, and refuses to go on without GOVPRINT_DATABASE_URL.
+"""
+
 from typing import Any
 
 from django.conf import settings
@@ -6,7 +12,7 @@ from django.db import OperationalError, connection, connections
 
 from govprint.server.backup import tables
 
-_OLD = "old"
+_OLD = "old"  # The alias of the connection to SQLite.
 
 
 class Command(BaseCommand):

@@ -1,3 +1,5 @@
+"""The `proxy` command, which runs `guest/proxy.py` as one of a service's three processes."""
+
 from typing import Any
 
 from django.core.management import BaseCommand

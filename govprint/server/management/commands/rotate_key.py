@@ -1,3 +1,10 @@
+"""The `rotate_key` command, which changes the service key in two runs.
+
+The first puts a new key at the top of the key file, and reseals every secret under it. The second,
+with --forget-old, reseals any that are left and drops the older keys. Only the data folder's own
+key file is ever changed. For a key from anywhere else, the command only reseals.
+"""
+
 from argparse import ArgumentParser
 from typing import Any
 

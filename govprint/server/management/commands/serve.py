@@ -1,3 +1,10 @@
+"""The `serve` command, which runs a whole service on one machine.
+
+It checks the ports and the certificate, migrates the database and checks the stored data, so that a
+fault is reported once, before any process starts. It then replaces itself with
+`server/supervisor_main.py`, which runs `web`, `worker` and `proxy`.
+"""
+
 import os
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `web` command, which runs `server/web.py` as one of a service's three processes."""
+
 from contextlib import suppress
 from typing import Any
 

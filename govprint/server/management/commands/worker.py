@@ -1,3 +1,5 @@
+"""The `worker` command, which runs `server/worker.py` as one of a service's three processes."""
+
 from typing import Any
 
 from django.core.management import BaseCommand
