@@ -9,7 +9,7 @@ ROWS_IN_A_QUERY = 900
 
 
 def slices(ids: list[int]) -> Iterator[list[int]]:
-    """Each is short enough to name in one query."""
+    """Yields the ids in lists that are each short enough to name in one query."""
     return (ids[at : at + ROWS_IN_A_QUERY] for at in range(0, len(ids), ROWS_IN_A_QUERY))
 
 

@@ -8,6 +8,11 @@ from redis import RedisError
 
 
 class ForgetfulCache(RedisCache):
+    """A cache whose `get` misses, and whose `set` does nothing, when Redis fails.
+
+    Its other methods are Django's own, and still raise.
+    """
+
     def get(self, key: Any, default: Any = None, version: int | None = None) -> Any:
         with suppress(RedisError):
             return super().get(key, default, version)

@@ -1,4 +1,4 @@
-"""Database connections for threads that outlive a request."""
+"""Database connections for long-lived threads, which Django does not clean up after."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,10 @@ from django.db import connection, reset_queries
 
 @contextmanager
 def borrowed_connection() -> Iterator[None]:
-    """Return a pooled connection afterwards. SQLite's is kept, being slow to open."""
+    """Returns this thread's connection to PostgreSQL's pool when the block ends.
+
+    A SQLite connection is slow to open, so it is kept unless it has had an error.
+    """
     try:
         yield
     finally:

@@ -11,7 +11,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def explain_outage(error: Exception) -> str:
-    """Logs it, and returns a sentence for the caller. For any other error, nothing."""
+    """Logs an outage, and returns a sentence for the client. Returns "" for any other error."""
     if isinstance(error, OperationalError | InterfaceError):
         problem = "The service cannot use its database just now."
     elif isinstance(error, OSError) and error.errno in _NO_ROOM:

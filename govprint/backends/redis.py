@@ -1,4 +1,4 @@
-"""Redis, if there is one. Nothing in it is the truth, so losing it loses nothing."""
+"""The connection to Redis, which is optional. Nothing that must last is kept there."""
 
 from functools import cache
 
@@ -9,10 +9,12 @@ from redis.retry import Retry
 
 
 def shared_redis() -> Redis | None:
+    """Returns this process's one Redis client, or None if no Redis is configured."""
     return _connect(settings.REDIS_URL) if settings.REDIS_URL else None
 
 
 def redis_key(name: str) -> str:
+    """Prefixes a name with this service's slug, so that several services can share one Redis."""
     return f"govprint-{settings.SERVICE_SLUG}:{name}"
 
 

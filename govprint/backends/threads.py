@@ -1,4 +1,4 @@
-"""Runs handlers, which use the database, off the event loop."""
+"""Lets asynchronous code use the database, by running functions on a small pool of threads."""
 
 import asyncio
 from collections.abc import Callable
@@ -14,6 +14,12 @@ _POOL = ThreadPoolExecutor(max_workers=8, thread_name_prefix="ipp")
 
 
 async def in_thread(function: Callable[[], T]) -> T:
+    """Runs the function on the pool, and returns its result.
+
+    It sees the caller's context variables, such as the request's id. Its database connection is
+    given back afterwards.
+    """
+
     def run() -> T:
         with borrowed_connection():
             return function()

@@ -1,3 +1,5 @@
+"""The app's start-up, which imports every app's `tasks` module so that its tasks are declared."""
+
 from django.apps import AppConfig
 from django.utils.module_loading import autodiscover_modules
 

@@ -1,6 +1,10 @@
 """The embedded broker: Kombu's filesystem transport, with messages that appear whole.
 
-Kombu's own lets a worker read a message that is half written, and passes each one through
+A message is a JSON file whose name starts with the time, so the oldest sorts first. It is written
+under one name and then renamed, and it belongs to whichever worker succeeds in deleting it. The
+worker polls the folder, and `broker_wake_up.py` cuts its wait short when a message arrives.
+
+Kombu's own transport lets a worker read a message that is half written, and passes each one through
 the system's shared temporary folder.
 """
 
@@ -51,6 +55,7 @@ class Transport(filesystem.Transport):
         return WakeUpSocket(settings.CELERY_BROKER_TRANSPORT_OPTIONS["data_folder_in"])
 
     def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
+        """Delivers a message, or raises TimeoutError if none comes within _TURN_SECONDS."""
         # Celery notices that it should stop only between calls, and asks for 2 seconds each.
         deadline = time.monotonic() + min(timeout or _TURN_SECONDS, _TURN_SECONDS)
         while time.monotonic() < deadline:

@@ -12,6 +12,11 @@ _recurring: list[Task] = []
 
 
 def recurring(name: str, every: timedelta) -> Callable[[Callable[[], None]], Callable[[], None]]:
+    """Declares a function as a task that runs when a worker starts, and `every` after each run.
+
+    The function is returned unchanged, so it can still be called directly.
+    """
+
     def declare(function: Callable[[], None]) -> Callable[[], None]:
         def run(_: int) -> datetime:
             function()
@@ -24,5 +29,6 @@ def recurring(name: str, every: timedelta) -> Callable[[Callable[[], None]], Cal
 
 
 def start_recurring_tasks() -> None:
+    """Makes every recurring task due at once. A worker calls it as it starts."""
     for task in _recurring:
         task.schedule(_NO_SUBJECT)
