@@ -1,4 +1,8 @@
-"""Makes certificates: for a service that was given none, and to present to other services."""
+"""Makes certificates: for a service that was given none, and to present to other services.
+
+A server's certificate is signed by a private `Authority`. Clients trust the authority, so the
+certificate can be renewed without them. A client certificate is self-signed. All keys are P-256.
+"""
 
 import ipaddress
 from collections.abc import Sequence
@@ -22,7 +26,7 @@ _PEM = serialization.Encoding.PEM
 
 
 class Authority:
-    """Kept in a folder as ca.pem and ca.key, and made there if it is not."""
+    """A certificate authority, kept in a folder as ca.pem and ca.key, and made there if need be."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self.certificate_file, key_file = folder / "ca.pem", folder / "ca.key"
@@ -37,7 +41,10 @@ class Authority:
         self._key = loaded
 
     def keep_issued(self, path: Path, hosts: Sequence[str]) -> None:
-        """Make sure that a file holds a key and a current certificate for these hosts."""
+        """Makes sure that a file holds a key and a current certificate for these hosts.
+
+        It issues new ones if the hosts have changed, or the certificate ends within RENEW_BEFORE.
+        """
         names = x509.SubjectAlternativeName(map(_general_name, dict.fromkeys(hosts)))
         if path.exists() and _is_current(path, names):
             return
@@ -56,7 +63,7 @@ class Authority:
 
 
 def new_client_certificate(name: str) -> tuple[str, str]:
-    """A self-signed certificate and its key, in PEM. The other side trusts it by fingerprint."""
+    """Returns a self-signed certificate and its key, in PEM. Others trust it by fingerprint."""
     key = ec.generate_private_key(ec.SECP256R1())
     certificate = (
         _builder(key, name, CLIENT_LIFE, is_authority=False)
@@ -68,10 +75,12 @@ def new_client_certificate(name: str) -> tuple[str, str]:
 
 
 def first_certificate(pem: str) -> x509.Certificate:
+    """Parses the first certificate in PEM text. Raises ValueError if there is none."""
     return x509.load_pem_x509_certificates(pem.encode())[0]
 
 
 def fingerprint(certificate: x509.Certificate) -> str:
+    """Returns the certificate's SHA-256 fingerprint, in lower-case hexadecimal with no colons."""
     return certificate.fingerprint(hashes.SHA256()).hex()
 
 

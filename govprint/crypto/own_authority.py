@@ -1,4 +1,4 @@
-"""The authority that another department must trust in order to reach us."""
+"""The certificate authority that another department must trust in order to reach us."""
 
 from pathlib import Path
 
@@ -8,11 +8,15 @@ from govprint.crypto.certificates import Authority
 
 
 def own_authority() -> Authority:
+    """Returns the authority in the data folder, and makes it on first use."""
     return Authority(settings.DATA_DIR / "tls", f"govprint authority of {settings.SERVICE_SLUG}")
 
 
 def authority_to_trust() -> str:
-    """In PEM, or nothing if a public authority signs our certificate."""
+    """Returns, in PEM, the private authority that signs our certificate, or "" if it is public.
+
+    A certificate that was configured without TLS_AUTHORITY_FILE is taken to have a public one.
+    """
     if settings.TLS_AUTHORITY_FILE:
         return Path(settings.TLS_AUTHORITY_FILE).read_text()
     return "" if settings.TLS_CERTIFICATE_FILE else own_authority().certificate_file.read_text()

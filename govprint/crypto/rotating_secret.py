@@ -1,4 +1,8 @@
-"""A machine's password, which can be replaced without a moment when neither works."""
+"""A machine's password, which can be replaced without a moment when neither works.
+
+The previous secret goes on working for OVERLAP, which gives the machine's owner time to put in the
+new one. Only their digests are stored.
+"""
 
 from datetime import timedelta
 
@@ -12,6 +16,8 @@ OVERLAP = timedelta(days=7)
 
 
 class RotatingSecret(models.Model):
+    """The base of a model whose rows authenticate to us with a secret, such as a partner."""
+
     secret_digest = models.CharField(max_length=64, blank=True, editable=False)
     previous_secret_digest = models.CharField(max_length=64, blank=True, editable=False)
     previous_secret_ends_at = models.DateTimeField(
@@ -22,7 +28,7 @@ class RotatingSecret(models.Model):
         abstract = True
 
     def rotate_secret(self, secret: str = "") -> str:
-        """Saves. Returns the new secret, which cannot be read back later."""
+        """Saves a new secret, random unless given, and returns it. It cannot be read back later."""
         secret = secret or new_secret()
         self.previous_secret_digest, self.secret_digest = self.secret_digest, digest(secret)
         if self.previous_secret_digest:
@@ -31,6 +37,7 @@ class RotatingSecret(models.Model):
         return secret
 
     def end_previous_secret(self) -> None:
+        """Ends the overlap at once, so that only the newest secret works, and saves."""
         self.previous_secret_digest, self.previous_secret_ends_at = "", None
         self.save()
 

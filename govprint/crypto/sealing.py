@@ -1,4 +1,12 @@
-"""Protects secrets in the database: sealed when we need them back, else only a digest."""
+"""Protects secrets in the database: sealed when we need them back, else only a digest.
+
+To *seal* is to encrypt with AES-256-GCM, under a key derived from the service key, which is not in
+the database. A *purpose* is authenticated along with the secret, so a value that was sealed for one
+use cannot be copied to another and opened there.
+
+There may be several service keys. The first seals, and each sealed value carries the id of the key
+that opens it. That lets `server/key_rotation.py` change the key under a running service.
+"""
 
 import base64
 import hashlib
@@ -18,17 +26,20 @@ _NONCE_BYTES = 12
 
 
 def new_secret() -> str:
-    """256 random bits, in characters that are safe in a URL, a header and a shell."""
+    """Returns 256 random bits, in characters that are safe in a URL, a header and a shell."""
     return secrets.token_hex(32)
 
 
 def digest(secret: str) -> str:
-    """Only for secrets that we generated: they are too long to guess, so need no slow hash."""
+    """Returns a secret's SHA-256, which is stored in place of the secret.
+
+    Use it only for secrets that we generated. They are too long to guess, so need no slow hash.
+    """
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def seal(secret: str, purpose: str) -> str:
-    """`version.key-id.ciphertext`, which opens only under this key and for this purpose."""
+    """Encrypts a secret as `version.key-id.ciphertext`, to open only with this key and purpose."""
     key_id, cipher = next(iter(_ring(key_text()).items()))
     nonce = os.urandom(_NONCE_BYTES)
     sealed = nonce + cipher.encrypt(nonce, secret.encode(), purpose.encode())
@@ -36,6 +47,11 @@ def seal(secret: str, purpose: str) -> str:
 
 
 def unseal(stored: str, purpose: str) -> str:
+    """Decrypts what `seal` returned.
+
+    Raises ImproperlyConfigured if we lack its key, and cryptography's InvalidTag if the purpose is
+    another or the ciphertext has been changed.
+    """
     version, sealed_with, body = stored.split(".")
     ring = _ring(key_text())
     if version != FORMAT_VERSION or sealed_with not in ring:
@@ -50,7 +66,10 @@ def unseal(stored: str, purpose: str) -> str:
 
 
 def key_text() -> str:
-    """The first key in it seals. Any others, after commas or on further lines, still open."""
+    """Returns the service keys as one text, read afresh if they are in a file.
+
+    The first key in it seals. Any others, after commas or on further lines, still open.
+    """
     file = settings.SERVICE_KEY_FILE
     return file.read_text("utf-8-sig") if file else settings.SERVICE_KEY
 
@@ -60,11 +79,13 @@ def keys_in(text: str) -> list[str]:
 
 
 def key_ids(text: str) -> list[str]:
+    """Returns the id of each key in the text, in order. An id is safe to store and to show."""
     return list(_ring(text))
 
 
 @lru_cache(maxsize=2)
 def _ring(text: str) -> dict[str, AESGCM]:
+    """Returns each key's cipher by its id. HKDF gives 32 bytes for AES and 4 more for the id."""
     ring = {}
     for key in keys_in(text):
         derivation = HKDF(hashes.SHA256(), length=36, salt=None, info=b"govprint sealing 1")

@@ -1,4 +1,7 @@
-"""The HTTP client for every request that we make, to a printer, a partner or a webhook."""
+"""The HTTP client for the requests that we make to a printer, a partner or a webhook.
+
+No peer is trusted to answer promptly or briefly. `paced_transport.py` enforces the limits.
+"""
 
 import ssl
 
@@ -17,7 +20,11 @@ def http_client(
     seconds: float = ANSWER_SECONDS,
     document_bytes: int = 0,
 ) -> httpx.Client:
-    """A client that goes only where it is sent: no redirects, and no compressed answers."""
+    """Returns a client that goes only where it is sent, with no redirects and no proxy.
+
+    It asks for answers that are not compressed. `credentials` are for HTTP Basic, `seconds` is the
+    time-out, and `document_bytes` lets an answer be that much longer than MAX_ANSWER_BYTES.
+    """
     return httpx.Client(
         transport=PacedTransport(tls, MAX_ANSWER_BYTES + document_bytes),
         auth=credentials,
@@ -28,7 +35,10 @@ def http_client(
 
 
 def read_limited(response: httpx.Response, max_bytes: int = 64 * 1024) -> bytes:
-    """A small answer from a peer that is not trusted to end it."""
+    """Reads a small, streamed answer from a peer that is not trusted to end it.
+
+    Raises httpx.ReadError beyond `max_bytes`. It never decompresses, so the limit bounds memory.
+    """
     body = b""
     for chunk in response.iter_raw():
         body += chunk

@@ -1,4 +1,9 @@
-"""An HTTP transport that no peer can hold for ever, by dripping its answer or never ending it."""
+"""An HTTP transport that no peer can hold for ever, by sending slowly or without end.
+
+httpx's time-out applies to each read, so a peer that sends a byte now and then never meets it. Here
+the time-out covers the whole answer, and grows by a second for every LEAST_BYTES_A_SECOND that
+arrive. A large document therefore has the time that it needs, as long as it keeps coming.
+"""
 
 import ssl
 import time
@@ -11,10 +16,10 @@ LEAST_BYTES_A_SECOND = 50_000
 
 
 class PacedTransport(httpx.HTTPTransport):
-    """An answer has its time-out, plus time for what has arrived, and a greatest size."""
+    """A transport that raises ReadTimeout when an answer is too slow, or runs past `max_bytes`."""
 
     def __init__(self, tls: ssl.SSLContext, max_bytes: int) -> None:
-        # httpx has no option for the backend, so its pool is made here.
+        # httpx has no option for the network backend, so its connection pool is made here.
         self._pool = httpcore.ConnectionPool(
             tls, keepalive_expiry=5, network_backend=_Backend(max_bytes)
         )
@@ -29,6 +34,8 @@ class _Backend(httpcore.SyncBackend):
 
 
 class _Stream(httpcore.NetworkStream):
+    """A connection that counts the bytes received, and the time waited, since its last write."""
+
     def __init__(self, inner: httpcore.NetworkStream, max_bytes: int) -> None:
         self._inner, self._max_bytes = inner, max_bytes
         self._received, self._waited = 0, 0.0

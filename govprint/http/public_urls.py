@@ -12,7 +12,7 @@ def public_url(path: str) -> str:
 
 
 def mtls_url(path: str) -> str:
-    """The same path on the listener that asks for a certificate, or nothing if there is none."""
+    """Returns the path's URL on the listener that asks for a certificate, or "" if it has none."""
     return settings.MTLS_URL and settings.MTLS_URL + path
 
 
@@ -21,7 +21,7 @@ def port_of(url: str) -> int:
 
 
 def ipps_uri(url: str) -> str:
-    """The ipps form of an https URL, whose default port differs."""
+    """Returns the ipps form of an https URL. It names the port, since the defaults differ."""
     parts = urlsplit(url)
     netloc = parts.netloc if parts.port else f"{parts.netloc}:{HTTPS_PORT}"
     return parts._replace(scheme="ipps", netloc=netloc).geturl()

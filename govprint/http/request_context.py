@@ -1,4 +1,7 @@
-"""Which request this code is running for, for the log and the audit trail."""
+"""Which request this code is running for, for the log and the audit trail.
+
+`server/application.py` sets both variables. Outside a request, as in a worker, they are empty.
+"""
 
 from contextvars import ContextVar
 
