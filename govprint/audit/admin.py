@@ -1,3 +1,5 @@
+"""The admin page on which the audit trail is searched and downloaded."""
+
 from django.contrib import admin
 
 from govprint.admin_support import ReadOnlyAdmin

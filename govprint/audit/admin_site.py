@@ -1,4 +1,8 @@
-"""The admin site. Whatever is registered with it has its changes audited."""
+"""The admin site. Whatever is registered with it has its changes audited.
+
+`Site.register` puts a subclass in the place of each ModelAdmin, which adds the auditing and the
+paginator from `paging.py`. An app therefore cannot forget either.
+"""
 
 from typing import Any
 
@@ -14,6 +18,8 @@ _PAGING = {"paginator": EstimatingPaginator, "show_full_result_count": False}
 
 
 class Audited(admin.ModelAdmin[Any]):
+    """A mixin that writes to the audit trail whenever Django writes to its own admin log."""
+
     def log_addition(self, request: HttpRequest, obj: Model, message: Any) -> Any:
         _record(request, "Added", obj)
         return super().log_addition(request, obj, message)

@@ -1,4 +1,8 @@
-"""CSV downloads, in which no cell can run as a formula."""
+"""CSV downloads, in which no cell can run as a formula.
+
+People choose much of the text that is exported, and a spreadsheet runs a cell that starts with `=`,
+`+`, `-` or `@`. Each such cell is given a leading apostrophe, which makes it plain text.
+"""
 
 import csv
 import io
@@ -17,13 +21,18 @@ from govprint.audit.models import Action
 from govprint.audit.trail import record
 from govprint.documents.scratch import Scratch
 
-# A spreadsheet set to another separator starts a cell after a semicolon or a tab as well.
+# Matches the start of a cell that opens with a formula's sign, in its ASCII or full-width form. A
+# spreadsheet set to another separator starts a cell after a semicolon or a tab as well.
 _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 
 def download(
     request: HttpRequest, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]
 ) -> StreamingHttpResponse:
+    """Returns the rows as a CSV file called `name`, and records the export in the audit trail.
+
+    The file is first written whole to an encrypted temporary file, and is sent from there.
+    """
     record(Action.EXPORT, request.user, name)
     file = Scratch.create()
     # The byte-order mark is how Excel knows UTF-8.
@@ -36,8 +45,10 @@ def download(
 
 
 class Exportable(admin.ModelAdmin[Any]):
+    """An admin page with an `export` action, which downloads the ticked rows as CSV."""
+
     exported: dict[str, str]
-    """The heading and the field of each column."""
+    """Maps the heading of each column to the field that fills it."""
 
     @admin.action(description="Download as CSV", permissions=["view"])
     def export(self, request: HttpRequest, rows: QuerySet[Any]) -> StreamingHttpResponse:

@@ -1,3 +1,5 @@
+"""The audit trail's entries, and the kinds of action that they record."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -13,7 +15,10 @@ class Action(models.TextChoices):
 
 
 class Entry(models.Model):
-    """Text, not keys, so that it outlives what it speaks of. It never names a document."""
+    """One thing that somebody did. It never names a document.
+
+    It holds text and no foreign keys, so that it outlives the people and things that it mentions.
+    """
 
     happened_at = models.DateTimeField(default=timezone.now, db_index=True)
     action = models.CharField(max_length=20, choices=Action)

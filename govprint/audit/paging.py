@@ -12,7 +12,10 @@ MOST_COUNTED = 5000
 
 
 class EstimatingPaginator(Paginator[Any]):
-    """Beyond MOST_COUNTED rows, PostgreSQL's planner gives the total, and the page says so."""
+    """A paginator that, on PostgreSQL, counts no further than MOST_COUNTED rows.
+
+    Beyond that, the total is the query planner's estimate, and `is_estimate` lets the page say so.
+    """
 
     is_estimate = False
 

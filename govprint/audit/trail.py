@@ -10,6 +10,7 @@ from govprint.refusals import Refusal
 
 
 def record(action: Action, actor: object, detail: str = "") -> None:
+    """Adds an entry, with the current request's id and client address if there is a request."""
     Entry.objects.create(
         action=action,
         actor=clean_text(str(actor)),
@@ -21,8 +22,11 @@ def record(action: Action, actor: object, detail: str = "") -> None:
 
 @contextmanager
 def noting_refusal(actor: object, attempt: str) -> Iterator[None]:
-    """Put it around the transaction that a refusal undoes. Messages can name documents, so only
-    the code is kept."""
+    """Records a `Refusal` that the block raises, and lets it go on to the caller.
+
+    Put it outside the transaction that the refusal undoes, or the entry would be undone too. Only
+    the refusal's code is kept, because its message can name a document.
+    """
     try:
         yield
     except Refusal as refusal:

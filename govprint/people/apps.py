@@ -1,3 +1,5 @@
+"""The app's start-up, which connects the signal receivers in `sign_in_audit.py`."""
+
 from importlib import import_module
 
 from django.apps import AppConfig

@@ -1,3 +1,8 @@
+"""People, their single sign-on identities, their keys, and the guesses that are being counted.
+
+A person is known by their UPN (user principal name), which looks like an email address.
+"""
+
 import unicodedata
 from typing import Any, ClassVar
 
@@ -14,11 +19,12 @@ from govprint.i18n import say
 
 
 def normalize_upn(upn: str) -> str:
-    """UPNs are compared without case, so they are stored in one."""
+    """Returns a UPN in lower case and NFC, as it is stored, so that case never matters."""
     return unicodedata.normalize("NFC", upn.strip().lower())
 
 
 UPN_PATTERN = r"^[^\s:@]+@[^\s:@]+\Z"  # HTTP Basic cannot carry a colon in a name.
+# The UPNs of two accounts that stand in for others. See `PersonManager`.
 NO_ACCOUNT, ANONYMISED = "no-account@govprint.invalid", "anonymised@govprint.invalid"
 
 
@@ -33,12 +39,12 @@ class PersonManager(BaseUserManager["Person"]):
         return person
 
     def without_account(self) -> "Person":
-        """The one owner of everything that strangers print at an open queue."""
+        """Returns the one account that owns everything that strangers print at an open queue."""
         fields = {"name": "People with no account", "password": make_password(None)}
         return self.get_or_create(fields, upn=NO_ACCOUNT)[0]
 
     def anonymised(self) -> "Person":
-        """The one owner of all history that is too old to name anybody."""
+        """Returns the one account that owns all history that is too old to name anybody."""
         fields = {"name": "Anonymised", "password": make_password(None), "is_active": False}
         return self.get_or_create(fields, upn=ANONYMISED)[0]
 
@@ -47,6 +53,8 @@ class PersonManager(BaseUserManager["Person"]):
 
 
 class Person(AbstractBaseUser, PermissionsMixin):
+    """An account in this department, and Django's user model. A visitor has none."""
+
     upn = models.CharField(
         "UPN",
         max_length=255,
@@ -57,8 +65,9 @@ class Person(AbstractBaseUser, PermissionsMixin):
     name = models.CharField(max_length=255, blank=True)
     is_active = models.BooleanField("active", default=True)
     awaits_identity = models.BooleanField(default=False, editable=False)
-    """An administrator has said that the next single sign-on with this UPN is theirs."""
+    """Whether an administrator has said that the next single sign-on with this UPN is theirs."""
     access_ended_at = models.DateTimeField(null=True, editable=False)
+    """When their access was last ended. Every session from before then is invalid."""
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     objects: ClassVar[PersonManager] = PersonManager()
@@ -77,11 +86,18 @@ class Person(AbstractBaseUser, PermissionsMixin):
 
     @cached_property
     def is_staff(self) -> bool:
-        """Whether they have a role, which is a group with permissions."""
+        """Says whether they may open admin: as a superuser, or by a group with permissions.
+
+        Such a group is called a role.
+        """
         return self.is_superuser or self.groups.filter(permissions__isnull=False).exists()
 
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
-        """Ending their access ends their sessions, even if they have no password to change."""
+        """Returns the hash that Django checks each session against.
+
+        It covers `access_ended_at` as well as the password, so ending a person's access ends their
+        sessions even if they have no password to change.
+        """
         value = f"{self.password} {self.access_ended_at and self.access_ended_at.timestamp()}"
         return salted_hmac("govprint session", value, secret, algorithm="sha256").hexdigest()
 
@@ -126,7 +142,7 @@ class Key(models.Model):
 
 
 class Attempt(models.Model):
-    """A guess at a secret, kept while it counts towards a throttle."""
+    """A guess at a secret, kept while it counts towards a limit in `throttle.py`."""
 
     counter = models.CharField(max_length=64, db_index=True)
     expires_at = models.DateTimeField(db_index=True)

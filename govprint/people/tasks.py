@@ -1,3 +1,5 @@
+"""The recurring task that deletes expired sessions, and guesses that no longer count."""
+
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session

@@ -1,4 +1,11 @@
-"""Limits wrong guesses at secrets that are short enough to guess."""
+"""Limits wrong guesses at secrets that are short enough to guess.
+
+The caller names the counters that a guess counts against, such as one for the account and one for
+the client's address, and gives each a limit. It tries the guess inside `guessing`, and raises if
+the guess is wrong. A wrong guess counts for WINDOW_MINUTES, and a right one is taken back.
+
+The counts are kept in Redis. If there is none, or it fails, they are rows in the database.
+"""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -19,15 +26,16 @@ WINDOW_MINUTES = 5
 _WINDOW = timedelta(minutes=WINDOW_MINUTES)
 
 Counted = tuple[list[int], Callable[[], object]]
-"""The total of each counter with this guess, and how to take the guess back."""
+"""The total of each counter with this guess, and a function that takes the guess back."""
 
 
 @contextmanager
 def guessing(limits: Mapping[str, int]) -> Iterator[None]:
-    """Count a guess against each named counter, unless the block ends without an error.
+    """Counts a guess against each named counter, unless the block ends without an error.
 
-    The guess is counted before it is tried, so that parallel guesses cannot overshoot.
-    Use it outside any transaction, which would roll the count back.
+    If a counter is already at its limit, it raises a Refusal and the block does not run. The guess
+    is counted before it is tried, so that parallel guesses cannot overshoot. Use it outside any
+    transaction, which would roll the count back.
     """
     counts, take_back = _count([digest(name) for name in limits])
     if any(count > most for count, most in zip(counts, limits.values(), strict=True)):
@@ -59,6 +67,7 @@ def _count_in_database(counters: list[str]) -> Counted:
 
 
 def _count_in_redis(redis: Redis, keys: list[str]) -> Counted:
+    """Keeps each counter as a sorted set of guesses, scored by when they expire."""
     now, guess, together = timezone.now(), os.urandom(8), redis.pipeline()
     for key in keys:
         together.zremrangebyscore(key, 0, now.timestamp())
@@ -71,4 +80,5 @@ def _count_in_redis(redis: Redis, keys: list[str]) -> Counted:
             for key in keys:
                 redis.zrem(key, guess)
 
+    # Each key had four commands, and the fourth gave its count.
     return together.execute()[3::4], take_back
