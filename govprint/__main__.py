@@ -1,4 +1,8 @@
-"""The `govprint` command."""
+"""The `govprint` command. It passes `demo` to `demo/command.py`, and the rest to Django.
+
+Django's commands, and ours in `server/management/commands/`, are run by `server/manage.py`. A wrong
+setting or an unusable database ends the command with a short message, and no traceback.
+"""
 
 import io
 import os

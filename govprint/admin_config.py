@@ -1,3 +1,5 @@
+"""Makes Django's admin use our audited site. INSTALLED_APPS names it in place of Django's own."""
+
 from django.contrib.admin import apps
 
 

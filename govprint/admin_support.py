@@ -1,4 +1,4 @@
-"""What the admin pages of several apps share."""
+"""The base classes and helpers that the admin pages of several apps share."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from django.utils.html import format_html
 
 
 class ReadOnlyAdmin(admin.ModelAdmin[Any]):
-    """For records that only the service writes."""
+    """An admin page for records that only the service writes."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -25,6 +25,7 @@ class ReadOnlyAdmin(admin.ModelAdmin[Any]):
 
 
 def admin_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    """Renders a page of our own with the admin site's header and navigation."""
     return render(
         request, template, {**admin.site.each_context(request), "title": title, **context}
     )
@@ -33,23 +34,26 @@ def admin_page(request: HttpRequest, template: str, title: str, **context: Any) 
 def form_page(
     request: HttpRequest, form: BaseForm, title: str, advice: str, button: str
 ) -> HttpResponse:
+    """Renders an admin page that holds a line of advice, one form and its button."""
     return admin_page(
         request, "admin/plain_form.html", title, form=form, advice=advice, button=button
     )
 
 
 def require(request: HttpRequest, *permissions: str) -> None:
+    """Raises PermissionDenied unless the user has every one of the permissions."""
     if not request.user.has_perms(permissions):
         raise PermissionDenied
 
 
 def show_once(request: HttpRequest, label: str, secret: str) -> None:
+    """Shows a new secret in a message on the next page, with a warning to copy it at once."""
     text = format_html("{}: <code>{}</code> Copy it now. It is not shown again.", label, secret)
     messages.warning(request, text)
 
 
 class RotatingSecretAdmin(admin.ModelAdmin[Any]):
-    """Actions for a model with a RotatingSecret."""
+    """An admin page with actions that replace the secret of a `RotatingSecret` model."""
 
     @admin.action(description="Make a new secret", permissions=["change"])
     def make_new_secret(self, request: HttpRequest, rows: QuerySet[Any]) -> None:

@@ -1,4 +1,4 @@
-"""For an ASGI server other than the one that `govprint web` runs."""
+"""The entry point for an ASGI server other than the one that `govprint web` runs."""
 
 import os
 
@@ -8,4 +8,5 @@ from django.utils.module_loading import import_string
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "govprint.settings")
 django.setup(set_prefix=False)
 
+# The application imports models, so it cannot be imported until Django is set up.
 application = import_string("govprint.server.application.Application")()

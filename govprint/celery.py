@@ -1,3 +1,5 @@
+"""The Celery application, set up by the CELERY_ settings. `work/durable.py` adds its tasks."""
+
 from celery import Celery
 
 app = Celery("govprint")

@@ -1,4 +1,13 @@
-"""Reads GOVPRINT_* variables, and says which one is wrong when one is."""
+"""Reads GOVPRINT_* variables, and says which one is wrong when one is.
+
+A reader takes the variable's name without its prefix. A variable that is blank counts as unset, and
+one that cannot be understood raises ImproperlyConfigured. Nothing here needs Django's settings, so
+`settings.py` can be built from it:
+
+    >>> from govprint import environment as env
+    >>> env.duration("HOLD_SECONDS", "3d")  # With GOVPRINT_HOLD_SECONDS=12h
+    datetime.timedelta(seconds=43200)
+"""
 
 import os
 import re
@@ -20,6 +29,7 @@ def text(name: str, default: str = "") -> str:
 
 
 def number(name: str, default: int) -> int:
+    """Reads a whole number above 0."""
     given = text(name, str(default))
     if not (given.isascii() and given.isdigit() and int(given) > 0):
         raise ImproperlyConfigured(f"{PREFIX}{name} must be a whole number above 0, not {given!r}.")
@@ -27,6 +37,7 @@ def number(name: str, default: int) -> int:
 
 
 def duration(name: str, default: str) -> timedelta:
+    """Reads a number of seconds, or of minutes, hours or days, as in `30m`, `12h` or `90d`."""
     given = text(name, default)
     match = re.fullmatch(r"([1-9][0-9]{0,9})([mhd]?)", given)
     seconds = int(match[1]) * _UNITS[match[2]] if match else 0
@@ -37,6 +48,7 @@ def duration(name: str, default: str) -> timedelta:
 
 
 def choice(name: str, default: str, *others: str) -> str:
+    """Reads a word that must be the default or one of the others, ignoring its case."""
     given = text(name, default).lower()
     if given not in (default, *others):
         choices = " or ".join(dict.fromkeys((default, *others)))
@@ -59,6 +71,7 @@ def flag(name: str, default: bool = False) -> bool:
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    """Reads IP addresses and networks, separated by commas or spaces."""
     try:
         return [ip_network(each) for each in text(name).replace(",", " ").split()]
     except ValueError as error:
@@ -67,7 +80,7 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 
 
 def pairs(name: str) -> list[tuple[str, str]]:
-    """From `a=b; c=d`. The left side may itself have equals signs."""
+    """Reads pairs written as `a=b; c=d`. The left side may itself have equals signs."""
     parts = [part.rpartition("=") for part in text(name).split(";") if part.strip()]
     if not all(left.strip() and right.strip() for left, _, right in parts):
         raise ImproperlyConfigured(f"{PREFIX}{name} must be like theirs=ours; theirs=ours.")
@@ -75,7 +88,10 @@ def pairs(name: str) -> list[tuple[str, str]]:
 
 
 def secret(name: str, generated: Path | None = None) -> str:
-    """The variable, or the file that its _FILE twin names, or the file that we generated."""
+    """Reads the variable, or else the file that its _FILE twin names, or else `generated`.
+
+    `generated` is a file that we made in the data folder. With none of the three, the result is "".
+    """
     if given := text(name):
         return given
     if named := text(f"{name}_FILE"):
@@ -87,5 +103,6 @@ def secret(name: str, generated: Path | None = None) -> str:
 
 
 def data_dir() -> Path:
+    """Returns the data folder, which by default is `govprint` in the user's XDG data folder."""
     shared = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share")
     return Path(text("DATA_DIR", str(shared / "govprint"))).expanduser().absolute()

@@ -1,4 +1,9 @@
-"""Every setting comes from the environment. docs/settings.md is the reference."""
+"""Django's settings, which come from the environment. docs/settings.md is the reference.
+
+`environment.py` reads each GOVPRINT_* variable, and `server/checks.py` checks that they make sense.
+With none set, the service uses SQLite and a broker in its data folder. A DATABASE_URL gives it
+PostgreSQL instead, and a REDIS_URL gives it Redis as its broker and cache.
+"""
 
 import os
 from pathlib import Path
@@ -11,6 +16,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from govprint import environment as env
 
+# Lets Django's classes take type parameters at run time, as in `ModelAdmin[Any]`.
 django_stubs_ext.monkeypatch()
 
 # This service
@@ -30,7 +36,7 @@ TLS_CERTIFICATE_FILE = env.text("TLS_CERTIFICATE_FILE")
 TLS_KEY_FILE = env.text("TLS_KEY_FILE", TLS_CERTIFICATE_FILE)
 SECRET_KEY = env.secret("SECRET_KEY", generated=DATA_DIR / "keys" / "secret.key")
 SERVICE_KEY = env.secret("SERVICE_KEY", generated=DATA_DIR / "keys" / "service.key")
-# Read again at each use, so that the key can change under a running service.
+# This file is read again at each use, so that the key can change under a running service.
 SERVICE_KEY_FILE = (
     None
     if env.text("SERVICE_KEY")
@@ -138,7 +144,7 @@ else:
         "control_folder": str(DATA_DIR / "broker" / "control"),
         "polling_interval": 0.04,
     }
-# With a limit, a worker that is full sleeps for seconds before it looks again.
+# 0 means no limit. With one, a worker that is full sleeps for seconds before it looks again.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -198,6 +204,7 @@ LANGUAGE_COOKIE_SAMESITE = "Lax"
 
 _PACKAGE = Path(__file__).parent
 LOCALE_PATHS = [_PACKAGE.parent / "portal" / "locale"]
+# A wheel has the templates inside the package, and a checkout has them beside it.
 _IN_WHEEL = (_PACKAGE / "templates").is_dir()
 TEMPLATES = [
     {

@@ -1,4 +1,4 @@
-"""Checks on what administrators type about other systems."""
+"""Validators for the addresses and certificates that administrators give for other systems."""
 
 import re
 import ssl
@@ -15,20 +15,23 @@ def validate_https_url(url: str) -> None:
 
 
 def validate_service_url(url: str) -> None:
-    """Plain HTTP will do only for a program on the same machine."""
+    """Requires an https URL. Plain HTTP will do only for a program on the same machine."""
     is_local = re.match(r"http://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(/|\Z)", url)
     _validate_address(url, ["http"] if is_local else ["https"])
 
 
 def validate_ipps_uri(uri: str) -> None:
+    """Requires the address of an IPP queue that uses TLS."""
     _validate_address(uri, ["ipps", "https"])
 
 
 def validate_printer_uri(uri: str) -> None:
+    """Requires the address of a network printer, with or without TLS."""
     _validate_address(uri, ["ipps", "ipp", "https", "http"])
 
 
 def validate_certificates(pem: str) -> None:
+    """Requires PEM text from which OpenSSL can load certificates to trust."""
     try:
         client_context(pem)
     except (ssl.SSLError, TypeError, ValueError):

@@ -1,4 +1,10 @@
-"""`govprint demo`."""
+"""The `govprint demo` command, which sets up two departments and keeps them running.
+
+Django holds one set of settings in a process, so this process loads none. It makes what the
+departments share, which is a certificate authority and their credentials for each other. It then
+runs `seed.py` once for each, and supervises a `govprint serve` for each. `demo.json` is written
+only when both answer, so a script can wait for that file.
+"""
 
 import argparse
 import fcntl
@@ -57,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _lock(root: Path) -> IO[str]:
+    """Locks the demo's folder against a second demo, until the returned file is closed."""
     try:
         root.mkdir(parents=True, exist_ok=True)
         file = (root / "demo.lock").open("w")
@@ -69,6 +76,7 @@ def _lock(root: Path) -> IO[str]:
 
 
 def set_up(root: Path, departments: list[Department], printer: str | None) -> dict[str, Any]:
+    """Seeds both departments at once, and returns the description that goes into `demo.json`."""
     authority = Authority(root / "authority", "govprint demo")
     secrets = credentials.load_or_make(root / "credentials.json")
 

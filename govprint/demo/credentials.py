@@ -15,6 +15,7 @@ PRINTERS = ("lobby", "basic", "network")
 
 
 def load_or_make(path: Path) -> dict[str, Any]:
+    """Returns each department's secrets by its slug, making the file first if there is none."""
     if not path.exists():
         made = {slug: _for_department(slug) for slug in NAMES}
         write_file(path, [json.dumps(made, indent=2).encode()])

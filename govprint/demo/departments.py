@@ -1,4 +1,4 @@
-"""The demo's two departments: where they live, and how to run a command in one."""
+"""The demo's two departments: their addresses, folders and settings, and how each is seeded."""
 
 import json
 import os
@@ -14,7 +14,8 @@ from govprint.server.supervisor import python_module
 
 NAMES = {"alpha": "Alpha Department", "beta": "Beta Department"}
 
-# Limits and lifetimes may be tried out in the demo. Nothing else of a real service reaches it.
+# The settings that the demo takes from the environment, so that limits and lifetimes can be tried
+# out. No other setting of a real service reaches it.
 _INHERITED = re.compile(r"GOVPRINT_(MAX_.*|.*_SECONDS|LOG_.*|COMMAND)")
 
 
@@ -34,6 +35,7 @@ class Department:
 
     @property
     def mtls_port(self) -> int:
+        """The port that asks for a client certificate. These follow all the main ports."""
         return self.port + len(NAMES)
 
     @property
@@ -46,6 +48,7 @@ class Department:
 
     @property
     def environment(self) -> dict[str, str]:
+        """The environment variables that make a process belong to this department."""
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -67,7 +70,10 @@ class Department:
         }
 
     def seed(self, order: dict[str, Any]) -> dict[str, Any]:
-        """Run `seed.py` under this department's settings. Secrets travel by pipe."""
+        """Runs `seed.py` under this department's settings, and returns what it describes.
+
+        The order holds secrets, so it is sent through a pipe and not as an argument.
+        """
         process = subprocess.run(
             python_module("govprint.demo.seed"),
             input=json.dumps(order).encode(),

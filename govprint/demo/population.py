@@ -1,4 +1,4 @@
-"""The people, printers and partners of one demo department."""
+"""Creates the people, printers, partners and sample job of one demo department."""
 
 import sys
 from typing import Any
@@ -41,7 +41,11 @@ FOLDER_PRINTERS: dict[str, dict[str, Any]] = {
 
 @transaction.atomic
 def populate(order: dict[str, Any]) -> dict[str, Any]:
-    """Only the first start adds anything, so that changes made in admin last."""
+    """Fills the database as `command.set_up` ordered, and returns this part of `demo.json`.
+
+    Only the first start adds the standard rows, so that changes made in admin last. The other
+    department's address and the network printer follow the options of each start.
+    """
     ours, other = order["credentials"], order["other"]
     if not Person.objects.exists():
         _add_people(ours["people"])
@@ -105,6 +109,10 @@ def _add_network_printer(uri: str, panel_key: str) -> None:
 
 
 def _add_partners(ours: dict[str, Any], other: dict[str, Any], authority: str) -> None:
+    """Pairs us with the other department, as a Partner that calls us and a Home that we call.
+
+    It also registers the spare partners, with which another Guest Service can be tried.
+    """
     partner = Partner(slug=other["slug"], name=other["name"], requires_certificate=True)
     register_partner(partner, **ours["partner"])
     partner.certificates.create(pem=other["certificate"])

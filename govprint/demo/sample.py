@@ -5,11 +5,12 @@ import io
 import pikepdf
 
 A4_POINTS = (595, 842)
+# PDF operators that fill a purple band across the top of the page.
 _BANNER = b"q 0.24 0.2 0.55 rg 0 760 595 82 re f Q\n"
 
 
 def sample_pdf(department: str) -> bytes:
-    """Two pages, the first with some colour."""
+    """Returns a PDF of two pages, the first with some colour."""
     pages = [
         (_BANNER, "Sample briefing", f"This waited, encrypted, at {department}."),
         (b"", "Page two", "It printed where you chose, and you needed no guest account."),
@@ -29,4 +30,5 @@ def sample_pdf(department: str) -> bytes:
 
 
 def _line(text: str, size: int, height: int) -> bytes:
+    """Returns the PDF operators that draw a line of text, `height` points above the page's foot."""
     return b"BT /F1 %d Tf 72 %d Td %b Tj ET\n" % (size, height, pikepdf.String(text).unparse())

@@ -1,4 +1,8 @@
-"""Fills one department of the demo. Reads its order on standard input, and describes it."""
+"""The subprocess that makes one demo department's data folder and database, and fills them.
+
+It reads its order as JSON on standard input, and describes the department as JSON on standard
+output. `Department.seed` runs it.
+"""
 
 import json
 import os
@@ -17,7 +21,7 @@ def main() -> None:
     data_folder.prepare(environment.data_dir())
     load_django()
     call_command("migrate", verbosity=0)
-    populate = import_module("govprint.demo.population").populate  # Its models need the set-up.
+    populate = import_module("govprint.demo.population").populate  # Needs Django to be set up.
     json.dump(populate(json.load(sys.stdin)), sys.stdout)
 
 

@@ -1,4 +1,4 @@
-"""What the demo says once it is running."""
+"""The text that the demo prints once it is running: addresses, passwords and what to try."""
 
 from pathlib import Path
 from typing import Any
