@@ -1,3 +1,5 @@
+"""The admin pages for jobs. Staff can read a job and cancel it, but cannot edit it."""
+
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest

@@ -1,4 +1,10 @@
-"""Cancels a job, wherever it has got to."""
+"""Cancels a job, wherever it has got to.
+
+A job that no printer has yet ends at once. One that may be printing is only marked with
+`cancel_requested`, because what has already come out must be counted and charged. It ends when the
+printer or the proxy reports. A released job passes the request on to its child, and
+`releases/settlement.py` ends the parent when the child has ended.
+"""
 
 from contextlib import suppress
 from http import HTTPStatus
@@ -14,7 +20,10 @@ from govprint.refusals import Refusal
 
 @transaction.atomic
 def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
-    """Once a printer has the job, it ends only when the printer says what came out."""
+    """Cancels a job, or raises Refusal if it has ended or is already being cancelled.
+
+    Once a printer has the job, it ends only when the printer says what came out.
+    """
     states.lock(job)
     if job.has_ended or job.cancel_requested:
         how = "has already ended" if job.has_ended else "is already being cancelled"
@@ -31,10 +40,13 @@ def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
             with suppress(Refusal):  # It ended just now.
                 cancel(child, reason)
     elif job.fetched_at:
+        # A proxy has it, and learns of the cancellation from the job's state. A printer that we
+        # drive is told by `output/printer_progress.py`.
         states.move(job, Stage.CANCELING, reason=reason)
 
 
 def cancel_waiting_reprints(saved: Job) -> None:
+    """Cancels the unreleased reprints of a saved job that is deleted or given a new password."""
     message = say("Its owner deleted the saved document, or changed its password.")
     for reprint in saved.reprints.filter(completed_at=None):
         states.move(reprint, Stage.CANCELED, message=message, only_from=states.UNRELEASED)
@@ -42,7 +54,7 @@ def cancel_waiting_reprints(saved: Job) -> None:
 
 @transaction.atomic
 def discard(job: Job, reason: str = "job-canceled-by-user") -> None:
-    """Cancel it, and do not keep it even if it is saved and printing just now."""
+    """Cancels a job for good. After `cancel` alone, a saved job that is printing stays saved."""
     states.lock(job)
     if job.saved_until:
         cancel_waiting_reprints(job)
@@ -52,7 +64,7 @@ def discard(job: Job, reason: str = "job-canceled-by-user") -> None:
 
 @transaction.atomic
 def cancel_document(document: Document) -> None:
-    """Take one document out of a job that has not been released. The last takes the job too."""
+    """Takes one document out of an unreleased job. The job is cancelled if no page is left."""
     job = document.job
     states.lock(job)
     if job.stage not in states.UNRELEASED or not states.withdraw_document(document):

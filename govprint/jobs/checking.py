@@ -1,4 +1,13 @@
-"""Replaces each document of a job with a plain PDF, and counts it."""
+"""Replaces each document of a job with a plain PDF, and counts it.
+
+A worker runs `check` on each job that reaches the stage CHECKING. Each document is converted in the
+sandbox (`documents/sandbox.py`), and the result takes the place of the file that was sent. A
+document that has a page count has been done, so a check that is run again carries on where it
+stopped.
+
+The job then moves to HELD, to READY if it is to print at once, or to SAVED if it is only to be
+kept. It moves to LOCKED if a PDF needs a password, and to ABORTED if it cannot be printed.
+"""
 
 import time
 from collections.abc import Callable, Collection
@@ -27,14 +36,17 @@ NEEDS_PASSWORD = "document-password-error"
 
 
 def limits(pages_to_draw: int = 0) -> sandbox.Limits:
-    """A document that has passed its check is given time for each page that must be drawn."""
+    """Returns the sandbox's limits, with extra time for each page that must be drawn.
+
+    Only a document that has already passed its check is given that time.
+    """
     usual = sandbox.Limits(pages=settings.MAX_PAGES, file_bytes=settings.MAX_DOCUMENT_BYTES)
     return replace(usual, seconds=usual.seconds + 2 * pages_to_draw)
 
 
 @durable("check-jobs-of")
 def check_jobs_of(person_id: int) -> None:
-    """One at a time for each person, so that nobody's documents can take every worker."""
+    """Checks a person's jobs one at a time, so that nobody's documents can take every worker."""
     unchecked = Job.objects.filter(owner=person_id, stage=Stage.CHECKING).order_by("pk")
     while job := unchecked.first():
         check(job)
@@ -47,6 +59,7 @@ def check_visitors_job(job_id: int) -> None:
 
 
 def check(job: Job) -> None:
+    """Converts and counts a job's unchecked documents, and moves the job to its next stage."""
     try:
         for document in job.printable_documents:
             if document.pages is None and not _examine(document):
@@ -58,7 +71,7 @@ def check(job: Job) -> None:
 
 @transaction.atomic
 def give_document_password(job: Job, password: str) -> None:
-    """Check a job again, with the password that its owner has now given."""
+    """Has a LOCKED job checked again, with the PDF password that its owner has given."""
     states.lock(job)
     document = job.documents.filter(pages=None, is_withdrawn=False).first()
     if job.stage != Stage.LOCKED or document is None:
@@ -71,7 +84,7 @@ def give_document_password(job: Job, password: str) -> None:
 
 
 def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
-    """The count fields of a job with these documents and this ticket."""
+    """Returns the count fields of a job that has these documents and this ticket."""
     contents = [document.contents for document in documents]
     return {
         "pages": sum(found.pages for found in contents),
@@ -81,7 +94,10 @@ def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
 
 
 def rewrite(document: Document, write: Callable[[Scratch], Contents], **fields: Any) -> None:
-    """Give a document the file that `write` makes, unless the document ends meanwhile."""
+    """Replaces a document's file with what `write` makes, unless the document ends meanwhile.
+
+    `write` runs before the job is locked, because it is slow. `fields` are saved with the new file.
+    """
     with Scratch.create() as output, store.NewFile() as file:
         contents = write(output)
         file.fill(output.chunks())
@@ -100,7 +116,7 @@ def rewrite(document: Document, write: Callable[[Scratch], Contents], **fields: 
 
 
 def _examine(document: Document) -> bool:
-    """False if its job must now wait for its owner to give a password in the portal."""
+    """Converts one document. Returns False if its job must wait for a password from its owner."""
     job = document.job
 
     def write(output: Scratch) -> Contents:
@@ -129,6 +145,7 @@ def _examine(document: Document) -> bool:
 
 @transaction.atomic
 def _finish(job: Job) -> None:
+    """Saves the counts of a job whose documents have all passed, and moves it on from CHECKING."""
     states.lock(job)  # It may have been held, or have lost a document, meanwhile.
     counts = counts_of(job.printable_documents, job.ticket)
     _check_totals(counts)
@@ -161,7 +178,10 @@ def _check_totals(counts: dict[str, Any]) -> None:
 
 
 def wait_until_checked(owner_id: int, job_ids: Collection[int], seconds: float = 10) -> None:
-    """Spare a refusal to someone who acts on a job moments after sending it."""
+    """Waits up to `seconds` for these jobs to leave CHECKING.
+
+    This spares a refusal to someone who acts on a job moments after sending it.
+    """
     unchecked = Job.objects.filter(owner=owner_id, pk__in=job_ids, stage=Stage.CHECKING)
     deadline = time.monotonic() + seconds
     while unchecked.exists() and time.monotonic() < deadline:

@@ -1,4 +1,9 @@
-"""Makes the child job that carries one release of a held job to one printer."""
+"""Makes the child job that carries one release of a held job to one printer.
+
+The child has its own ticket and its own document rows, over the same stored files as its parent.
+The parent is left whole, so it can be offered again if the child fails. The caller is
+`releases/gate.py`.
+"""
 
 from dataclasses import dataclass
 
@@ -28,6 +33,7 @@ Destination = Printer | PartnerPrinter
 
 
 def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
+    """Saves a child of `parent` with the fitted ticket, and starts it towards the destination."""
     ticket = fitted.ticket
     documents = [
         document.copy(number)
@@ -59,5 +65,6 @@ def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
 
 
 def _with_chosen_pages(job: Job, ticket: Ticket) -> list[Document]:
+    """Returns the job's documents that have at least one page within the ticket's page ranges."""
     documents = job.printable_documents
     return [document for document in documents if ticket.chosen_pages(document.contents.pages)]

@@ -1,4 +1,4 @@
-"""Ends jobs that nobody came for."""
+"""Ends jobs that nobody released in time, and saved jobs whose time is up."""
 
 from django.conf import settings
 from django.db import transaction
@@ -21,6 +21,10 @@ def expire_jobs() -> None:
 
 @transaction.atomic
 def _expire(job: Job) -> None:
+    """Cancels an expired job.
+
+    A held job that is also saved loses only its hold, and stays saved.
+    """
     states.lock(job)
     if job.stage == Stage.HELD and job.saved_until and job.saved_until > timezone.now():
         states.move(job, Stage.SAVED)

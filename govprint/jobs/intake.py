@@ -25,12 +25,13 @@ from govprint.work.durable import durable
 
 MAX_DOCUMENTS = 100
 LONGEST_UPLOAD = timedelta(hours=1)
+"""How long an open job waits for a document that has started to arrive."""
 UNTITLED = "Untitled"
 UNKNOWN_FORMAT = "application/octet-stream"
 
 
 class Arrival(NamedTuple):
-    """A file that has been finished, and what its sender said of it."""
+    """A file that has been written in full to the store, and what its sender said of it."""
 
     file: NewFile
     name: str = ""
@@ -59,11 +60,12 @@ def check_accepting(queue: Queue) -> None:
 
 
 def open_job(queue: Queue, owner: Person | None, name: str, ticket: Ticket, **fields: Any) -> Job:
-    """A job that awaits its documents."""
+    """Saves and returns a job that awaits its documents. A visitor's job has no `owner`."""
     return states.begin(_new_job(queue, owner, name, ticket, fields), Stage.INCOMING)
 
 
 def check_open(job: Job) -> None:
+    """Raises Refusal unless the job still takes documents."""
     if job.stage != Stage.INCOMING:
         raise Refusal("job_closed", f"{job} takes no more documents.", HTTPStatus.CONFLICT)
 
@@ -86,6 +88,7 @@ def add_document(job: Job, arrival: Arrival) -> Document:
 
 @transaction.atomic
 def close_job(job: Job) -> None:
+    """Sends an open job to be checked, or aborts it if it has no document."""
     states.lock(job)
     check_open(job)
     if job.printable_documents:
@@ -96,6 +99,7 @@ def close_job(job: Job) -> None:
 
 @durable("abandon-open-job")
 def abandon_open_job(job_id: int) -> None:
+    """Aborts a job that is still open when the deadline for its next document has passed."""
     states.move(
         Job.objects.get(pk=job_id),
         Stage.ABORTED,
@@ -108,6 +112,7 @@ def abandon_open_job(job_id: int) -> None:
 def _new_job(
     queue: Queue, owner: Person | None, name: str, ticket: Ticket, fields: dict[str, Any]
 ) -> Job:
+    """Returns an unsaved job. Any protection in `fields` is saved, so the job can refer to it."""
     if protection := fields.get("protection"):
         protection.save()
     job = Job(

@@ -16,17 +16,23 @@ from govprint.refusals import Refusal
 
 
 def policy_of(job: Job) -> Policy:
+    """Returns the owner's policy for this job, narrowed by what any policy service granted it."""
     policy = policy_for(job.owner, [job.queue], job.application)
     return policy.within(Policy.from_json(job.granted_policy)) if job.granted_policy else policy
 
 
 def choices_for(job: Job) -> Capabilities:
-    """Wherever it was sent, a held job can be released at any printer."""
+    """Returns the options that the owner may choose for a job.
+
+    Only policy narrows them, because a held job can be released at any printer, wherever it was
+    sent.
+    """
     return policy_of(job).narrow(Capabilities())
 
 
 @transaction.atomic
 def change_ticket(job: Job, ticket: Ticket) -> None:
+    """Gives a held or saved job as much of a new ticket as policy allows, and counts it again."""
     states.lock(job)
     if job.stage not in (Stage.HELD, Stage.SAVED):
         problem = say("“{name}” is no longer waiting.", name=job.name)

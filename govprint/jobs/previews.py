@@ -1,4 +1,10 @@
-"""Pictures of a waiting job's pages. A worker draws each when it is first asked for."""
+"""Pictures of a waiting job's pages. A worker draws each when it is first asked for.
+
+A request adds an undrawn `Preview` row, schedules `draw_previews`, and polls the row until the
+picture is there. The picture is encrypted under its document's key, and is deleted with the
+document's file. A protected job has no previews, since they would show its pages without its
+password.
+"""
 
 import time
 from dataclasses import replace
@@ -23,7 +29,10 @@ DRAWING_SECONDS = 20
 
 
 def picture_of(job: Job, page: int, size: str) -> bytes:
-    """`page` counts from 1 through all the job's documents."""
+    """Returns a picture of one page, waiting for it to be drawn, or raises Refusal.
+
+    `page` counts from 1 through all the job's documents. `size` is a key of `PIXELS`.
+    """
     file, page = _locate(job, page)
     wanted: dict[str, Any] = {"file": file, "page": page, "pixels": PIXELS[size]}
     row = Preview.objects.filter(**wanted).values_list("encrypted", flat=True)
@@ -44,7 +53,10 @@ def picture_of(job: Job, page: int, size: str) -> bytes:
 
 @durable("draw-previews")
 def draw_previews(person_id: int) -> None:
-    """One at a time for each person, as with checking."""
+    """Draws the pictures that are wanted of a person's jobs, newest request first.
+
+    They are drawn one at a time, so that nobody's previews can take every worker.
+    """
     wanted = Preview.objects.filter(encrypted=None, file__documents__job__owner=person_id)
     while preview := wanted.select_related("file").order_by("-pk").first():
         file, allowed = preview.file, replace(limits(), seconds=DRAWING_SECONDS)
@@ -59,6 +71,7 @@ def draw_previews(person_id: int) -> None:
 
 
 def _locate(job: Job, page: int) -> tuple[StoredFile, int]:
+    """Returns the file that holds a page of the job, and the page's number within that file."""
     if job.protection_id:
         raise PasswordRequired(job)
     for document in job.printable_documents if job.pages else ():

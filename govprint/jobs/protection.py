@@ -1,4 +1,16 @@
-"""The secrets that protect a job: storing them under Argon2, and checking them."""
+"""The secrets that protect a job: storing them under Argon2, and checking them.
+
+A job can be protected by a password, a PIN, a user name, a person's OAuth token or a client
+certificate. Whoever prints it must show all that it has. This is separate from the password of an
+encrypted PDF, which `checking.py` deals with.
+
+An IPP client may send a secret as typed, or as a SHA-2 or SHA-3 hash. So that either form matches
+the other, a typed secret is first put through both hashes, and what we store is Argon2 of each
+digest.
+
+`check_credentials` counts the guess and returns a `Pass`. It runs before the release's transaction,
+and `releases/gate.py` then asks only for the pass.
+"""
 
 import hashlib
 import unicodedata
@@ -18,22 +30,27 @@ from govprint.people.throttle import guessing
 from govprint.refusals import Refusal
 
 HASHES = {"sha3-256": hashlib.sha3_256, "sha2-256": hashlib.sha256}
+"""The hashes that a client may apply to a secret, by their job-password-encryption keywords."""
 PASSWORD, PIN, USER_NAME = "password", "pin", "user_name"
 SHORTEST, LONGEST = 4, 255
+# The wrong guesses allowed in the throttle's window: by one person at one job, by one person at all
+# jobs, and by everyone but its owner at one job.
 GUESSES_AT_ONE_JOB, GUESSES_FOR_CALLER, GUESSES_BY_EVERYONE = 5, 20, 50
 
-# OWASP's least for Argon2id. Django's own takes 100 MB for each guess that is in progress.
+# These are OWASP's lowest costs for Argon2id. Django's own take 100 MB for each guess in progress.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
 
 
 @dataclass(frozen=True, repr=False)
 class Secret:
+    """A password, PIN or user name, held only as digests so that typed and hashed forms compare."""
+
     digests: Mapping[str, tuple[bytes, ...]]
-    """What each hash makes of it. The first is that of its NFC form."""
+    """The digests under each hash, by its name. For typed text, the first is of the NFC form."""
 
     @classmethod
     def typed(cls, text: str) -> Self:
-        """A client that hashed it may have done so in either normal form."""
+        """Hashes text as given, in NFC and in NFD, since a client may have hashed either form."""
         nfc, nfd = unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)
         forms = [form.encode(errors="replace") for form in dict.fromkeys((nfc, nfd, text))]
         return cls(
@@ -41,18 +58,23 @@ class Secret:
         )
 
     def agrees_with(self, other: "Secret") -> bool:
+        """Says whether both are the same secret, as far as a hash that they share can show."""
         shared = self.digests.keys() & other.digests.keys()
         return any(set(self.digests[name]) & set(other.digests[name]) for name in shared)
 
 
 @dataclass(frozen=True, repr=False)
 class Credentials:
+    """What a caller gives, either to protect a new job or to print a protected one."""
+
     secrets: Mapping[str, Secret] = field(default_factory=dict)
+    """The secrets by kind: `PASSWORD`, `PIN` or `USER_NAME`."""
     token_holder: Person | None = None
+    """The person whose OAuth token the caller has shown."""
     certificate: str = ""
-    """To protect a job with, in PEM."""
+    """The certificate to protect a job with, in PEM."""
     proved_fingerprint: str = ""
-    """Of the certificate whose key the caller has proved that it holds."""
+    """The fingerprint of the certificate whose key the caller has proved that it holds."""
 
     @classmethod
     def typed(cls, texts: Mapping[str, str]) -> Self:
@@ -64,7 +86,7 @@ class Credentials:
 
 
 class Pass(NamedTuple):
-    """Shows the gate that a job's present secrets have just been given."""
+    """Proof for the gate that a job's secrets have just been given. A new password voids it."""
 
     job_id: int
     protection_id: int | None
@@ -83,8 +105,10 @@ class WrongPassword(Refusal):
 
 
 def check_new_secret(kind: str, text: str) -> None:
+    """Raises Refusal if the text is not acceptable as a new secret of this kind."""
     if kind == PIN and not (text.isascii() and text.isdigit()):
         raise Refusal("bad_secret", say("A PIN can have only the digits 0 to 9."))
+    # Unicode's category Cc is the control characters, and Cs is the surrogates.
     if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in text):
         raise Refusal("bad_secret", say("A password cannot have control characters."))
     shortest = 1 if kind == USER_NAME else SHORTEST
@@ -94,7 +118,10 @@ def check_new_secret(kind: str, text: str) -> None:
 
 
 def protection_from(credentials: Credentials) -> Protection | None:
-    """Unsaved. It is slow, so make it before the transaction that saves it."""
+    """Returns an unsaved Protection that asks for these credentials, or None if there are none.
+
+    Hashing is slow, so call this before the transaction that saves the result.
+    """
     if not credentials:
         return None
     verifiers = {
@@ -109,14 +136,18 @@ def protection_from(credentials: Credentials) -> Protection | None:
 
 
 def check_credentials(job: Job, given: Credentials, person: Person) -> Pass:
-    """Call it outside any transaction, which would roll back the count of wrong guesses."""
+    """Returns a pass for the job, or raises Refusal if the credentials are missing or wrong.
+
+    It also refuses after too many wrong guesses. Call it outside any transaction, which would roll
+    back the count of those.
+    """
     if job.protection is not None:
         _check_complete(job, job.protection, given)
         limits = {
             f"job {job.pk} by {person.pk}": GUESSES_AT_ONE_JOB,
             f"jobs by {person.pk}": GUESSES_FOR_CALLER,
         }
-        # No one guesser can reach this, and it never keeps the owner out.
+        # No one guesser can reach the limit for everyone, and it never keeps the owner out.
         if person.pk != job.owner_id:
             limits[f"job {job.pk}"] = GUESSES_BY_EVERYONE
         with guessing(limits):
@@ -126,6 +157,7 @@ def check_credentials(job: Job, given: Credentials, person: Person) -> Pass:
 
 
 def is_met(protection: Protection, given: Credentials) -> bool:
+    """Says whether the credentials meet all of the protection. The caller must limit guesses."""
     # Every secret is tried, so that the time taken does not say which was wrong.
     matches = [
         _matches(verifiers, _given_for(kind, protection, given))
@@ -141,6 +173,7 @@ def is_met(protection: Protection, given: Credentials) -> bool:
 
 
 def _check_complete(job: Job, protection: Protection, given: Credentials) -> None:
+    """Raises Refusal if something that the job needs was not given. That is not a wrong guess."""
     lacks_token = protection.token_holder_id and not given.token_holder
     if lacks_token or (protection.certificate and not given.proved_fingerprint):
         problem = say(
@@ -153,13 +186,17 @@ def _check_complete(job: Job, protection: Protection, given: Credentials) -> Non
 
 
 def _given_for(kind: str, protection: Protection, given: Credentials) -> Secret | None:
-    """With only one of a password and a PIN, it does not matter which a client calls it."""
+    """Returns the secret that was given for one kind.
+
+    If the job has only one of a password and a PIN, it does not matter which a client calls it.
+    """
     other = {PASSWORD: PIN, PIN: PASSWORD}.get(kind, kind)
     stand_in = None if other in protection.verifiers else given.secrets.get(other)
     return given.secrets.get(kind) or stand_in
 
 
 def _matches(verifiers: Mapping[str, str], secret: Secret | None) -> bool:
+    """Says whether a secret matches, under the first hash that it and the verifiers both have."""
     name = next((name for name in verifiers if secret and name in secret.digests), "")
     for digest in secret.digests[name] if secret and name else ():
         try:

@@ -1,4 +1,7 @@
-"""What an operator, or a person with a waiting job, can do to the flow of a queue."""
+"""Pauses a queue, stops its intake or identifies its printer, and holds or frees one job.
+
+These are what an operator, or a person with a waiting job, can do to the flow of a queue.
+"""
 
 from datetime import timedelta
 from http import HTTPStatus
@@ -30,7 +33,11 @@ def set_accepting(queue: Queue, accepting: bool) -> None:
 
 @transaction.atomic
 def identify(queue: Queue, message: str) -> None:
-    """Show a message on the printer's panel, and pass the request on to the printer."""
+    """Shows a message on the printer's panel, and passes the request on to the printer.
+
+    A network printer is sent Identify-Printer. A proxy finds the request in the queue's state
+    reasons.
+    """
     printer = queue.printer
     queue_state.refresh(
         queue,
@@ -44,6 +51,7 @@ def identify(queue: Queue, message: str) -> None:
 
 @transaction.atomic
 def hold(job: Job) -> None:
+    """Keeps an unreleased job from printing by itself, until the hold is lifted."""
     _lock_unreleased(job)
     states.set_hold(job, True)
     if states.move(job, Stage.HELD, only_from=[Stage.READY]):
@@ -52,7 +60,10 @@ def hold(job: Job) -> None:
 
 @transaction.atomic
 def lift_hold(job: Job) -> None:
-    """A pull job stays held all the same, until its owner chooses a printer."""
+    """Lifts a job's hold, so that one on a printer's queue prints. A protected job is refused.
+
+    A job on the pull queue stays held all the same, until its owner chooses a printer.
+    """
     _lock_unreleased(job)
     if job.protection_id:
         problem = f"{job} waits for its password or PIN. Enter it at the printer."

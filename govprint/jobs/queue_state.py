@@ -1,4 +1,9 @@
-"""A queue's printer-state, and the events that announce its changes."""
+"""A queue's printer-state, and the events that announce its changes.
+
+The state is worked out from whether the queue is paused, what its printer last reported, and
+whether a job is printing. It is stored on the queue, so that `refresh` can tell when it has
+changed. Call `refresh` after changing any of those three.
+"""
 
 from typing import Any
 
@@ -14,7 +19,7 @@ from govprint.printers.queues import direct_queue
 
 @transaction.atomic
 def refresh(queue: Queue, **changes: Any) -> None:
-    """Apply any changes to the queue's switches, and work out its state again."""
+    """Saves any `changes` to the queue's fields, works out its state, and announces any change."""
     row = Queue.objects.filter(pk=queue.pk)
     if changes:
         row.update(**changes)
@@ -37,7 +42,7 @@ def announce_new_configuration(queue: Queue) -> None:
 
 
 def ask_printer(printer: Printer) -> None:
-    """Bring a network printer's state, and so its queue's, up to date."""
+    """Asks a network printer for its state, and brings its row and its queue's up to date."""
     before = printer.device_state, printer.device_state_reasons
     read_state(printer)
     if (printer.device_state, printer.device_state_reasons) != before:
@@ -47,6 +52,7 @@ def ask_printer(printer: Printer) -> None:
 
 
 def _state_of(queue: Queue) -> tuple[str, list[str]]:
+    """Returns the printer-state and printer-state-reasons that the queue should have."""
     printer = queue.printer
     reasons = list(printer.device_state_reasons) if printer else []
     reasons += ["identify-printer-requested"] if queue.identify_awaits_proxy else []

@@ -1,4 +1,9 @@
-"""Saved jobs: what is kept, for whom, and what their owners can change."""
+"""Saved jobs: what is kept, for whom, and what their owners can change.
+
+A saved job is a submitted job that has `saved_until` set. It keeps its documents after it has
+printed, and anyone in its audience can find it. `releases/reprints.py` prints it again, and
+`protection.py` checks any password.
+"""
 
 import re
 from collections.abc import Collection
@@ -32,11 +37,14 @@ from govprint.refusals import Refusal
 
 @dataclass(frozen=True)
 class Saving:
+    """A request to save a job: who may find it, and whether it is only saved or printed as well."""
+
     audience: str = Audience.OWNER
     group: Group | None = None
     save_only: bool = True
 
     def shared_with(self, audience: str, group_name: str, owner: Person) -> "Saving":
+        """Returns a copy with this audience. A group must be one that the owner belongs to."""
         group = owner.groups.filter(name=clean_text(group_name)).first()
         if audience == Audience.GROUP and group is None:
             raise Refusal("unknown_group", say("Choose a group that you belong to."))
@@ -44,7 +52,10 @@ class Saving:
 
 
 def job_fields(saving: Saving | None, credentials: Credentials) -> dict[str, Any]:
-    """For `intake.open_job`. It is slow, so call it before the transaction."""
+    """Returns the fields that save and protect a new job, for `intake.submit` or `open_job`.
+
+    Hashing the secrets is slow, so call this before the transaction.
+    """
     fields: dict[str, Any] = {"protection": protection_from(credentials)}
     if saving:
         fields |= {
@@ -57,9 +68,10 @@ def job_fields(saving: Saving | None, credentials: Credentials) -> dict[str, Any
 
 
 def find(person: Person, words: str = "") -> QuerySet[Job]:
+    """Returns the saved jobs a person can find that have each word in their name or user name."""
     jobs = Job.objects.saved_for(person).order_by("name", "pk")
     for word in clean_text(words).split()[:10]:
-        # SQLite's own LIKE knows the case of only A to Z.
+        # The name is matched by regular expression, as SQLite's LIKE ignores case only for A to Z.
         jobs = jobs.filter(Q(name__iregex=re.escape(word)) | Q(user_name__icontains=word))
     return jobs
 
@@ -71,7 +83,11 @@ def rename(job: Job, name: str) -> None:
 
 
 def change_password(job: Job, passes: Collection[Pass], password: str) -> None:
-    """It takes the place of any password or PIN. Whatever else protected the job still does."""
+    """Gives a job a new password, in place of any password or PIN, and cancels waiting reprints.
+
+    Whatever else protected the job still does. If it is already protected, `passes` must have a
+    pass for it.
+    """
     check_new_secret(PASSWORD, password)
     new = protection_from(Credentials.typed({PASSWORD: password})) or Protection()
     with transaction.atomic():

@@ -37,6 +37,8 @@ from govprint.printers.models import Queue
 
 
 class Row(NamedTuple):
+    """How one stage looks to IPP (job-state and its usual reason), and the stages it leads to."""
+
     state: JobState
     reason: str
     leads_to: Collection[Stage] = ()
@@ -48,44 +50,63 @@ UNRELEASED = (Stage.INCOMING, Stage.CHECKING, Stage.LOCKED, Stage.HELD, Stage.RE
 AT_PRINTER = (Stage.PRINTING, Stage.STOPPED, Stage.CANCELING)
 
 TABLE = {
-    # A submitted job, or a visitor's.
+    # --- A submitted job, or a visitor's. ---
+    # Open, and waiting for its sender to add documents or to close it.
     Stage.INCOMING: Row(JobState.PENDING, "job-incoming", (Stage.CHECKING, *_DROPPED)),
+    # All its documents have arrived, and a worker is to convert and count them.
     Stage.CHECKING: Row(
         JobState.PENDING,
         "job-interpreting",
         (Stage.LOCKED, Stage.HELD, Stage.READY, Stage.SAVED, *_DROPPED),
     ),
+    # One of its PDFs is encrypted, and waits for the owner to enter that PDF's password.
     Stage.LOCKED: Row(
         JobState.PENDING_HELD, "document-password-error", (Stage.CHECKING, *_DROPPED)
     ),
+    # Checked, and waiting for its owner to release it.
     Stage.HELD: Row(
         JobState.PENDING_HELD,
         "job-held-for-release",
         (Stage.READY, Stage.RELEASED, Stage.SAVED, *_DROPPED),
     ),
+    # Checked and on one printer's queue, so a worker will start it without anyone asking.
     Stage.READY: Row(
         JobState.PENDING, "job-queued", (Stage.HELD, Stage.RELEASED, Stage.QUEUED, *_DROPPED)
     ),
-    # To IPP it has completed, but it keeps its documents.
+    # Kept to be printed on request. To IPP it has completed, but it keeps its documents.
     Stage.SAVED: Row(JobState.COMPLETED, "job-stored", [Stage.CANCELED]),
+    # A child job is printing it, and it waits for that child's outcome.
     Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, Stage.SAVED, *ENDED)),
-    # On its way to a partner, or to the IPP Proxy beside a printer.
+    # --- On its way to a partner, or to the IPP Proxy beside a printer. ---
+    # Unchosen pages and unwanted colour are being taken out before a partner may fetch it.
     Stage.PREPARING: Row(JobState.PENDING, "job-transforming", (Stage.FETCHABLE, *_DROPPED)),
+    # On offer, and waiting for the partner or the proxy to acknowledge it.
     Stage.FETCHABLE: Row(JobState.PROCESSING_STOPPED, "job-fetchable", (Stage.PRINTING, *_DROPPED)),
-    # On its way to one of our printers.
+    # --- On its way to one of our printers. ---
+    # Waiting for its turn to be sent to the printer, or to be laid out for the printer's proxy.
     Stage.QUEUED: Row(JobState.PENDING, "job-queued", (Stage.SENDING, Stage.FETCHABLE, *_DROPPED)),
+    # Being sent. This is recorded first, so that a crash cannot lead to a second printing.
     Stage.SENDING: Row(JobState.PROCESSING, "job-outgoing", (Stage.QUEUED, Stage.PRINTING, *ENDED)),
-    # At either. CANCELING looks final, so that a proxy stops, but it still awaits the counts.
+    # --- At a printer, ours or a partner's. ---
+    # The printer, its proxy or the partner has taken it, and has not yet reported its end.
     Stage.PRINTING: Row(
         JobState.PROCESSING, "job-printing", (Stage.STOPPED, Stage.CANCELING, *ENDED)
     ),
+    # Taken, but held up there, as by a paper jam. It may yet carry on.
     Stage.STOPPED: Row(
         JobState.PROCESSING_STOPPED, "printer-stopped", (Stage.PRINTING, Stage.CANCELING, *ENDED)
     ),
+    # Cancelled after it was taken. It looks final to IPP, so that a proxy stops, but it still
+    # awaits the counts of what came out.
     Stage.CANCELING: Row(JobState.CANCELED, "job-canceled-by-user", ENDED),
+    # --- Ended. ---
+    # It printed.
     Stage.COMPLETED: Row(JobState.COMPLETED, "job-completed-successfully"),
+    # It was cancelled, here or at the printer, or it expired. Part of it may have printed.
     Stage.CANCELED: Row(JobState.CANCELED, "job-canceled-by-user"),
+    # It failed, or was refused. Part of it may have printed.
     Stage.ABORTED: Row(JobState.ABORTED, "aborted-by-system"),
+    # We cannot tell whether it printed, so it is never sent again automatically.
     Stage.UNKNOWN: Row(JobState.ABORTED, "errors-detected"),
 }
 
@@ -97,7 +118,7 @@ progress_listeners: list[Callable[[Job], None]] = []
 
 @transaction.atomic(savepoint=False)
 def begin(job: Job, stage: Stage, documents: Collection[Document] = ()) -> Job:
-    """Save a new job, and any documents that it starts with."""
+    """Saves a new job at its first stage, with any documents, and schedules the work it is owed."""
     for name, value in _state_fields(job, stage, "", "").items():
         setattr(job, name, value)
     job.save()
@@ -110,6 +131,7 @@ def begin(job: Job, stage: Stage, documents: Collection[Document] = ()) -> Job:
 
 
 def begin_document(job: Job, document: Document) -> None:
+    """Saves a new document of an existing job, and records the event."""
     document.job = job
     document.save()
     record_document_event(document, "document-created")
@@ -125,7 +147,12 @@ def move(
     only_from: Collection[Stage] | None = None,
     **fields: Any,
 ) -> bool:
-    """Take a job to a stage if the table allows it from where it is now. Says whether it did."""
+    """Takes a job to a stage, if the table allows that from where it is. Says whether it did.
+
+    `reason` replaces the stage's usual reason, `only_from` narrows the stages that it may leave,
+    and `fields` are saved in the same UPDATE. Whether or not it moves, `job` is reloaded. A job
+    that ends loses its files and its protection.
+    """
     sources = [source for source in only_from or TABLE if stage in TABLE[source].leads_to]
     fields = {**_state_fields(job, stage, reason, message), **fields}
     if not _update(job, sources, fields):
@@ -142,7 +169,10 @@ def move(
 
 @transaction.atomic(savepoint=False)
 def amend(job: Job, event: str, **fields: Any) -> bool:
-    """Change what is known of a job that has not ended, leaving it at its stage."""
+    """Changes the fields of a job that has not ended, and records `event`. Says whether it did.
+
+    The job stays at its stage.
+    """
     if not _update(job, [stage for stage in TABLE if stage not in ENDED], fields):
         return False
     record_job_event(job, event)
@@ -154,7 +184,7 @@ def amend(job: Job, event: str, **fields: Any) -> bool:
 
 @transaction.atomic(savepoint=False)
 def move_document(document: Document, state: JobState, **fields: Any) -> bool:
-    """A document may go anywhere until it ends."""
+    """Sets a document's state, and says whether it did. Any state may follow until it ends."""
     fields["state"] = state.keyword
     if state.is_final:
         fields["completed_at"] = fields.get("completed_at") or timezone.now()
@@ -169,6 +199,7 @@ def move_document(document: Document, state: JobState, **fields: Any) -> bool:
 
 @transaction.atomic(savepoint=False)
 def withdraw_document(document: Document) -> bool:
+    """Cancels one document, and says whether it did. Its file is erased if no other uses it."""
     file_id = document.file_id
     withdrawn = move_document(
         document, JobState.CANCELED, is_withdrawn=True, file=None, sealed_password=""
@@ -178,12 +209,12 @@ def withdraw_document(document: Document) -> bool:
 
 
 def lock(job: Job) -> None:
-    """Reload a job and hold it until the transaction ends."""
+    """Reloads a job, and locks its row until the transaction ends."""
     job.refresh_from_db(from_queryset=Job.objects.select_for_update())
 
 
 def set_hold(job: Job, held: bool) -> None:
-    """Record job-hold-until on a locked job that has not been released."""
+    """Records job-hold-until on an unreleased job. The caller must have locked the job's row."""
     job.hold_requested = held
     fields = _state_fields(job, Stage(job.stage), "", job.state_message)
     changed = job.state != fields["state"]
@@ -193,6 +224,7 @@ def set_hold(job: Job, held: bool) -> None:
 
 
 def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str, Any]:
+    """Returns the fields that put a job at a stage, including the state and reasons for IPP."""
     state, reasons = TABLE[stage].state, [reason or TABLE[stage].reason]
     arriving = stage in (Stage.INCOMING, Stage.CHECKING)
     if arriving and job.queue.kind != Queue.Kind.DIRECT:
@@ -218,6 +250,7 @@ def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str
 
 
 def _update(job: Job, sources: list[Stage], fields: dict[str, Any]) -> bool:
+    """Updates the job only if it is at one of `sources`, reloads it, and says whether it was."""
     updated = Job.objects.filter(pk=job.pk, stage__in=sources).update(**fields)
     # Unlike refresh_from_db, this keeps the queue and owner that it has already loaded.
     for name, value in Job.objects.filter(pk=job.pk).values().get().items():
@@ -226,6 +259,7 @@ def _update(job: Job, sources: list[Stage], fields: dict[str, Any]) -> bool:
 
 
 def _announce(job: Job, stage: Stage) -> None:
+    """Tells proxies if the job can be fetched, and has the work for its new stage scheduled."""
     if stage == Stage.FETCHABLE:
         record_job_event(job, "job-fetchable")
         for document in job.documents.all():
@@ -235,6 +269,7 @@ def _announce(job: Job, stage: Stage) -> None:
 
 
 def _end_documents(job: Job) -> None:
+    """Ends a job's documents with it, and erases its secrets and any file no other job uses."""
     documents = list(job.documents.all())
     for document in documents:
         move_document(document, JobState.from_keyword(job.state), completed_at=job.completed_at)

@@ -1,3 +1,8 @@
+"""The tables of jobs and documents, stored files, events and proxies' output devices.
+
+Start with `jobs.py`. Other modules import the models from here.
+"""
+
 from govprint.jobs.models.devices import OutputDevice
 from govprint.jobs.models.events import Event, Notification, Subscription
 from govprint.jobs.models.files import ErasureHold, Preview, StoredFile

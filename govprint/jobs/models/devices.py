@@ -1,3 +1,5 @@
+"""The table of printers that IPP Proxies have registered. `output/devices.py` maintains it."""
+
 from django.db import models
 
 from govprint.partners.models import Partner
@@ -11,7 +13,7 @@ class OutputDevice(models.Model):
     partner = models.ForeignKey(Partner, models.CASCADE, null=True, related_name="+")
     uuid = models.CharField(max_length=255)
     encoded_attributes = models.BinaryField(default=bytes)
-    """An IPP message of one group, because that keeps every syntax."""
+    """Its attributes, encoded as an IPP message of one group, because that keeps every syntax."""
 
     class Meta:
         indexes = [models.Index(fields=["queue", "uuid"], name="device_by_uuid")]

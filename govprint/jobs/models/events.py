@@ -1,3 +1,5 @@
+"""The tables of events, subscriptions and notifications. `notifications/events.py` links them."""
+
 import uuid
 
 from django.db import models
@@ -30,13 +32,15 @@ class Event(models.Model):
 class Subscription(models.Model):
     """RFC 3995's Subscription object, with one of four kinds of subscriber.
 
-    When all three are null, the subscriber is the IPP Proxy of the queue's printer.
+    The subscriber is the `partner`, the `person` or the `print_server`. When all three are null, it
+    is the IPP Proxy of the queue's printer.
     """
 
     id = models.AutoField(primary_key=True)
     uuid = models.UUIDField(default=uuid.uuid4, editable=False)
     queue = models.ForeignKey(Queue, models.CASCADE, related_name="subscriptions")
     job = models.ForeignKey(Job, models.CASCADE, null=True, related_name="subscriptions")
+    """The one job that it follows, or null if it follows the queue."""
     partner = models.ForeignKey(Partner, models.CASCADE, null=True, related_name="+")
     person = models.ForeignKey(Person, models.CASCADE, null=True, related_name="+")
     print_server = models.ForeignKey(PrintServer, models.CASCADE, null=True, related_name="+")
@@ -46,7 +50,9 @@ class Subscription(models.Model):
     lease_seconds = models.PositiveIntegerField(default=0)
     expires_at = models.DateTimeField(null=True)
     sequence = models.PositiveIntegerField(default=0)
+    """The sequence number of its latest notification."""
     notified_at = models.DateTimeField(null=True, db_index=True)
+    """When it last had a notification. Web processes poll this for news from other processes."""
 
     def __str__(self) -> str:
         return f"Subscription {self.pk}"
@@ -59,6 +65,7 @@ class Notification(models.Model):
     sequence = models.PositiveIntegerField()
     event = models.ForeignKey(Event, models.CASCADE, related_name="+")
     subscribed_event = models.CharField(max_length=40)
+    """The name that the subscriber asked for, which may be wider than the event's own."""
 
     class Meta:
         ordering = ["sequence"]

@@ -1,3 +1,5 @@
+"""The tables of the document store, which is `storage/store.py`, and of page previews."""
+
 from django.db import models
 
 
@@ -13,13 +15,13 @@ class StoredFile(models.Model):
 
 
 class Preview(models.Model):
-    """A picture of one page. It is under its file's key, and goes when the file does."""
+    """A picture of one page. It is encrypted under its file's key, and is deleted with the file."""
 
     file = models.ForeignKey(StoredFile, models.CASCADE, related_name="previews")
     page = models.PositiveIntegerField()
     pixels = models.PositiveIntegerField()
     encrypted = models.BinaryField(null=True)
-    """Null until it is drawn, and empty if it cannot be."""
+    """The picture. It is null until it has been drawn, and empty if it cannot be."""
 
     class Meta:
         constraints = [
@@ -31,9 +33,10 @@ class Preview(models.Model):
 
 
 class ErasureHold(models.Model):
-    """While a backup runs, erased files lose their keys but stay in the store."""
+    """A sign that a backup is running. Erased files then lose their keys but stay in the store."""
 
     until = models.DateTimeField()
+    """When the hold lapses, in case the backup dies without deleting it."""
 
     def __str__(self) -> str:
         return f"Hold until {self.until}"

@@ -1,3 +1,8 @@
+"""The tables of jobs, their documents, and the secrets that protect them.
+
+A job's stage and state, and a document's state, are changed only through `jobs/states.py`.
+"""
+
 import uuid
 from datetime import datetime
 
@@ -18,10 +23,11 @@ from govprint.people.models import Key, Person
 from govprint.printers.models import Queue
 
 PASSWORD_PURPOSE = "document password"
+"""The purpose under which a PDF's password is sealed."""
 
 
 class Stage(models.TextChoices):
-    """Where a job is. Finer than IPP's job-state, which the state table derives from it."""
+    """Where a job is. It is finer than IPP's job-state. `jobs/states.py` explains each stage."""
 
     INCOMING = "incoming", say("Arriving")
     CHECKING = "checking", say("Being checked")
@@ -55,9 +61,11 @@ class Protection(models.Model):
     """What must be shown for each printing of a job. A new password makes a new row."""
 
     verifiers = models.JSONField(default=dict)
-    """For each kind of secret, and each hash that a client may apply: Argon2 of that hash."""
+    """Argon2 of each secret's digest, by kind of secret and then by the hash that made it."""
     token_holder = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    """The person whose OAuth token must be shown, if any."""
     certificate = models.TextField(blank=True)
+    """The client certificate whose key the caller must hold, if any, in PEM."""
 
     def __str__(self) -> str:
         return f"Protection {self.pk}"
@@ -68,7 +76,7 @@ class JobQuerySet(models.QuerySet["Job"]):
         return self.filter(owner=person, parent=None)
 
     def saved_for(self, person: Person) -> "JobQuerySet":
-        """The saved jobs that the person can find."""
+        """Returns the saved jobs that the person can find, leaving out any not yet checked."""
         groups = Person.groups.through.objects.filter(person=person).values("group")
         findable = (
             models.Q(owner=person)
@@ -91,13 +99,15 @@ class Job(models.Model):
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
     print_server = models.ForeignKey(PrintServer, models.SET_NULL, null=True, related_name="+")
     queue_url = models.ForeignKey(Key, models.SET_NULL, null=True, related_name="+")
+    """The key in the personal queue URL that it was sent to, if any."""
     home = models.ForeignKey(Home, models.PROTECT, null=True, related_name="+")
-    """Where a visitor is from."""
+    """The department that a visitor's job was fetched from."""
     stranger = models.CharField(max_length=64, blank=True)
-    """Tells apart people with no account: a digest of their address and the name they give."""
+    """A digest of the sender's address and given name, which tells apart people with no account."""
     application = models.CharField(max_length=255, blank=True)
+    """The program that the client says the document came from. Policy rules can match on it."""
     granted_policy = models.JSONField(null=True)
-    """What its queue's policy service allowed."""
+    """What its queue's policy service allowed, if the queue has one."""
     user_name = models.CharField(max_length=255)
     name = models.CharField(max_length=255)
     ticket_json = models.JSONField("ticket", default=dict)
@@ -106,15 +116,16 @@ class Job(models.Model):
 
     protection = models.OneToOneField(Protection, models.SET_NULL, null=True, related_name="+")
     saved_until = models.DateTimeField(null=True)
-    """Set for as long as the job is to outlast its printings."""
+    """When a saved job expires. It is set for as long as the job is to outlast its printings."""
     save_only = models.BooleanField(default=False)
+    """Whether it is saved as soon as it has been checked, without being printed first."""
     audience = models.CharField(max_length=8, choices=Audience, default=Audience.OWNER)
     saved_group = models.ForeignKey(Group, models.SET_NULL, null=True, related_name="+")
     source = models.ForeignKey("self", models.SET_NULL, null=True, related_name="reprints")
     """The saved job of which this is one printing."""
 
     size = models.BigIntegerField(default=0)
-    """Of its documents as they arrived, for the limits on what one person may keep."""
+    """The bytes of its documents as they arrived, for the limits on what one person may keep."""
     stage = models.CharField(max_length=16, choices=Stage)
     state = models.CharField(max_length=20)
     state_reasons = models.JSONField(default=list)
@@ -135,14 +146,18 @@ class Job(models.Model):
     sheets_completed = models.PositiveIntegerField(null=True)
 
     partner = models.ForeignKey(Partner, models.PROTECT, null=True, related_name="jobs")
+    """The department at whose printer a child job is to print, or null for one of our printers."""
     device_uuid = models.CharField("printer's UUID", max_length=255, blank=True)
     device_name = models.CharField("printer's name", max_length=255, blank=True)
     printer_job_id = models.IntegerField(null=True)
+    """The job-id that a network printer gave it."""
 
     created_at = models.DateTimeField(default=timezone.now)
     fetched_at = models.DateTimeField(null=True)
+    """When a partner or a printer's proxy first fetched it."""
     processing_at = models.DateTimeField(null=True)
     stalled_since = models.DateTimeField(null=True)
+    """When we began to wait for a printer that could not take the job or did not answer."""
     completed_at = models.DateTimeField(null=True)
 
     objects = JobQuerySet.as_manager()
@@ -177,10 +192,12 @@ class Job(models.Model):
 
     @property
     def used_ticket(self) -> Ticket:
+        """The ticket that the printer is known to have used, or else the one that it was given."""
         return Ticket.from_json(self.used_ticket_json or self.ticket_json)
 
     @property
     def is_submitted(self) -> bool:
+        """Whether this is a job that a person sent, and not a child or a visitor's job."""
         return self.owner_id is not None and self.parent_id is None
 
     @property
@@ -196,15 +213,18 @@ class Job(models.Model):
         return [document for document in self.documents.all() if not document.is_withdrawn]
 
     def reported_impressions(self) -> int:
-        """A proxy may count the job, or only its documents."""
+        """Returns the impressions reported so far. A proxy may count the job, or each document."""
         by_document = self.documents.values_list("impressions_completed", flat=True)
         return self.impressions_completed or min(sum(filter(None, by_document)), MAX_INTEGER)
 
     def usage_with(self, ticket: Ticket) -> Usage:
+        """Returns the impressions and sheets that the job would use if printed with this ticket."""
         return count((document.contents for document in self.printable_documents), ticket)
 
 
 class Document(models.Model):
+    """One document of a job. It may share its stored file with others, and loses it at the end."""
+
     job = models.ForeignKey(Job, models.CASCADE, related_name="documents")
     number = models.PositiveIntegerField()
     uuid = models.UUIDField(default=uuid.uuid4, editable=False)
@@ -214,9 +234,11 @@ class Document(models.Model):
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="documents")
     state = models.CharField(max_length=20, default=JobState.PENDING.keyword)
     sealed_password = models.TextField(blank=True)
-    """Kept only until the document has been checked."""
+    """The password of an encrypted PDF. It is kept only until the document has been checked."""
     was_password_asked = models.BooleanField(default=False)
+    """Whether the owner gave the password when asked, so that a wrong one is asked for again."""
     is_withdrawn = models.BooleanField(default=False)
+    """Whether it was cancelled on its own, and so is left out of its job."""
     is_prepared = models.BooleanField(default=False)
     """Whether its file has been made ready for an IPP Proxy."""
     pages = models.PositiveIntegerField(null=True)
@@ -238,7 +260,7 @@ class Document(models.Model):
         return Contents(self.pages or 0, frozenset(self.color_page_numbers), self.format)
 
     def copy(self, number: int) -> "Document":
-        """An unsaved document for another job, over the same stored file."""
+        """Returns an unsaved document for another job, over the same stored file."""
         return Document(
             number=number,
             name=self.name,

@@ -1,4 +1,10 @@
-"""Records events, and hands each to the subscriptions that may hear it."""
+"""Records events, and hands each to the subscriptions that may hear it.
+
+An event is one `Event` row, written in the transaction that causes it. Each subscription that asked
+for it, and may see its job, gets a `Notification` row with that subscription's next sequence
+number. Nothing is pushed to subscribers: they collect their notifications with Get-Notifications.
+Once the transaction commits, `wake_ups.py` wakes any such request that is waiting.
+"""
 
 from collections.abc import Iterable
 from functools import partial
@@ -48,7 +54,8 @@ def _of_job(job: Job, name: str) -> Event:
 
 
 def _of_document(document: Document, name: str) -> Event:
-    # A Guest Service may subscribe to no other event that tells it the job's count.
+    # document-completed carries the job's count too, because a Guest Service may have subscribed
+    # to no other event that does.
     so_far = document.job.reported_impressions() if name == "document-completed" else None
     return Event(
         queue_id=document.job.queue_id,
@@ -68,6 +75,7 @@ def _record(job: Job, events: list[Event]) -> None:
 
 
 def record_queue_event(queue: Queue, name: str) -> None:
+    """Records an event of the queue, for all its live subscriptions but those to ended jobs."""
     event = Event.objects.create(
         queue=queue,
         name=name,
@@ -80,13 +88,17 @@ def record_queue_event(queue: Queue, name: str) -> None:
 
 
 def catch_up(subscription: Subscription) -> None:
-    """Tell a subscription that was made along with its job of the job's first events."""
+    """Tells a subscription that was made along with its job of the job's first events."""
     for event in Event.objects.filter(job=subscription.job_id).order_by("pk"):
         _notify(event, [subscription])
 
 
 def _audience(job: Job) -> QuerySet[Subscription]:
-    """A job is heard of by those who submitted it, or else by the proxy that is to fetch it."""
+    """Returns the subscriptions that may hear of a job.
+
+    Those of a submitted job belong to whoever submitted it. Those of any other belong to the proxy
+    that is to fetch it.
+    """
     whose: dict[str, int | None]
     if not job.is_submitted:
         whose = {"partner": job.partner_id, "person": None, "print_server": None}
@@ -96,7 +108,7 @@ def _audience(job: Job) -> QuerySet[Subscription]:
             if job.print_server_id
             else {"person": job.owner_id}
         )
-    # One that has just expired hears it to no effect, which is cheaper than leaving it out.
+    # A subscription that has just expired hears it to no effect, which is cheaper than a filter.
     return Subscription.objects.filter(Q(job=None) | Q(job=job.pk), queue=job.queue_id, **whose)
 
 

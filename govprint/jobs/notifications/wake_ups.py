@@ -1,4 +1,9 @@
-"""Tells web processes at once that a subscription has an event. They also poll, just in case."""
+"""Tells web processes at once that a subscription has an event.
+
+A listener in the same process is called directly. Other processes hear through a Redis channel, if
+there is a Redis. A wake-up may be lost or repeated, so the listener in
+`ipp_endpoint/long_poll/waiters.py` also polls the database.
+"""
 
 import threading
 import time
@@ -10,7 +15,7 @@ from redis import RedisError
 from govprint.backends.redis import redis_key, shared_redis
 
 Listener = Callable[[int, int], None]
-"""Takes a subscription's id and its new sequence number, on any thread."""
+"""A function of a subscription's id and its new sequence number. Any thread may call it."""
 
 _listeners: list[Listener] = []
 
@@ -24,7 +29,7 @@ def announce(subscription_id: int, sequence: int) -> None:
 
 
 def listen(listener: Listener) -> bool:
-    """Says whether it will hear from other processes too."""
+    """Adds a listener, and says whether it will hear from other processes too."""
     _listeners.append(listener)
     if shared_redis():
         threading.Thread(target=_relay, args=[listener], name="wake-ups", daemon=True).start()
@@ -32,6 +37,7 @@ def listen(listener: Listener) -> bool:
 
 
 def _relay(listener: Listener) -> None:
+    """Passes Redis's messages to the listener for ever, subscribing again after any failure."""
     while redis := shared_redis():
         with suppress(RedisError), redis.pubsub(ignore_subscribe_messages=True) as channel:
             channel.subscribe(redis_key("events"))

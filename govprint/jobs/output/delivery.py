@@ -1,4 +1,14 @@
-"""Sends queued jobs to a printer that we drive, in order, and never twice."""
+"""Sends queued jobs to a printer that we drive, in order, and never twice.
+
+A job is rendered, moved to SENDING, and only then given to the driver. What follows depends on the
+driver's answer. A job that was taken moves to PRINTING, or to COMPLETED if it has already printed.
+If the printer is unavailable, the job goes back to QUEUED, and is aborted once it has waited too
+long. A refused job is aborted, unless raster is worth trying in place of PDF. If there is no
+telling whether it printed, it ends as UNKNOWN.
+
+A job that is found at SENDING was interrupted by a crash. It is sent again only if the driver is
+sure that it did not print. `printer_progress.py` takes over from PRINTING.
+"""
 
 from dataclasses import replace
 
@@ -26,7 +36,11 @@ from govprint.printers.models import Printer
 
 
 def send_queued_jobs(printer: Printer) -> bool:
-    """Says whether the queue is now empty. Only one call may run at a time for a printer."""
+    """Sends every job that is waiting. Returns False if the printer must be tried again later.
+
+    Only one call may run at a time for a printer, or it would take another's job for an interrupted
+    one.
+    """
     driver = driver_for(printer)
     jobs = Job.objects.filter(queue__printer=printer, state__in=["pending", "processing"])
     for interrupted in jobs.filter(stage=Stage.SENDING):
@@ -42,12 +56,16 @@ def send_queued_jobs(printer: Printer) -> bool:
 
 
 def next_in_line(printer: Printer) -> Job | None:
+    """Returns the printer's oldest queued job, or None if it has none or its queue is paused."""
     waiting = Job.objects.filter(queue__printer=printer, state="pending", stage=Stage.QUEUED)
     return waiting.filter(queue__is_paused=False).order_by("pk").first()
 
 
 def _check_ready(printer: Printer) -> None:
-    """A jammed printer would take the job, and print it after its owner had left."""
+    """Raises PrinterUnavailable if a network printer reports a problem.
+
+    A jammed printer would take the job, and print it after its owner had left.
+    """
     if printer.driver == Printer.Driver.IPP:
         queue_state.ask_printer(printer)
         if printer.problem:
@@ -79,6 +97,7 @@ def _send(job: Job, printer: Printer, driver: Driver) -> None:
 
 
 def _note_receipt(job: Job, printer: Printer, printout: Printout, receipt: Receipt) -> None:
+    """Records that the printer has taken the job, and any option that it says it will ignore."""
     used, changes = job.ticket, []
     if "copies" in receipt.ignored and printout.ticket.copies > 1:
         used = replace(used, copies=1)
@@ -102,6 +121,7 @@ def _reference(job: Job) -> str:
 
 
 def _recover(job: Job, driver: Driver) -> None:
+    """Decides what became of a job that was being sent when its worker stopped."""
     match driver.was_printed(_reference(job)):
         case True:
             printer_progress.complete(job)
@@ -113,6 +133,7 @@ def _recover(job: Job, driver: Driver) -> None:
 
 
 def _wait_or_give_up(jobs: QuerySet[Job], printer: Printer, problem: str) -> None:
+    """Shows the printer's problem on its queued jobs, and aborts those that waited too long."""
     if not printer.problem and jobs.filter(stage=Stage.PRINTING, stalled_since=None).exists():
         return  # It is busy with an earlier job of ours.
     for job in jobs.filter(stage=Stage.QUEUED):

@@ -1,4 +1,8 @@
-"""Keeps the attributes that IPP Proxies send of their printers (PWG 5100.18)."""
+"""Stores the attributes that IPP Proxies send of their printers (PWG 5100.18).
+
+A proxy sends only what has changed, and that is merged into what is stored. If the proxy is beside
+one of our own printers, the result also sets that printer's state and capabilities.
+"""
 
 import re
 from http import HTTPStatus
@@ -29,7 +33,7 @@ def attributes_of(device: OutputDevice) -> Attributes:
 
 @transaction.atomic
 def update(device: OutputDevice, changes: Attributes) -> None:
-    """Saves the device, which registers it if it is new."""
+    """Merges the changes into a device's attributes and saves it, which registers a new one."""
     others = OutputDevice.objects.filter(queue=device.queue, partner=device.partner)
     if device.pk is None and others.count() >= MAX_FOR_ONE_PROXY:
         problem = f"A proxy may register at most {MAX_FOR_ONE_PROXY} output devices."
@@ -47,6 +51,7 @@ def update(device: OutputDevice, changes: Attributes) -> None:
 
 @transaction.atomic
 def deregister(device: OutputDevice) -> None:
+    """Deletes a device. A printer of ours that is left with none shows as out of reach."""
     device.delete()
     printer = device.queue.printer
     if printer and not device.queue.output_devices.exists():
@@ -56,6 +61,7 @@ def deregister(device: OutputDevice) -> None:
 
 
 def _changed(attributes: Attributes, changes: Attributes) -> Attributes:
+    """Returns the attributes with the changes applied, and without any left with no value."""
     for name, values in changes.items():
         kept = [value for value in values if value.tag != Tag.DELETE_ATTRIBUTE]
         if sparse := _SPARSE.fullmatch(name):
@@ -67,9 +73,10 @@ def _changed(attributes: Attributes, changes: Attributes) -> Attributes:
 
 
 def _describe(printer: Printer, attributes: Attributes) -> None:
+    """Copies the state and capabilities that a proxy reports to our record of its printer."""
     before = printer.capabilities, printer.traits
     apply_state(printer, attributes)
-    if "media-supported" in attributes:  # Until then, the administrator's word stands.
+    if "media-supported" in attributes:  # Until it is sent, the administrator's choices stand.
         apply_capabilities(printer, attributes)
     printer.save(
         update_fields=STATE_FIELDS if (printer.capabilities, printer.traits) == before else None

@@ -1,4 +1,10 @@
-"""Follows jobs at a network printer to their end, and records what came out."""
+"""Follows jobs at a network printer to their end, and records what came out.
+
+The task `follow_printer` calls `follow_jobs` for as long as the printer has a job of ours. Each
+call passes on any request to cancel, asks for each job's state, and moves the job to match. A job
+ends as UNKNOWN if the printer has forgotten it, or does not answer for longer than
+`PRINTER_PATIENCE`.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -21,7 +27,7 @@ LOOK_FIRST = say("Look at the printer before you print it again.")
 
 
 def follow_jobs(printer: Printer) -> bool:
-    """Ask once about each job that the printer has. Says whether any is still there."""
+    """Asks once about each job that the printer has. Says whether any is still there."""
     driver = NetworkDriver.of(printer)
     sent = Job.objects.filter(queue__printer=printer, completed_at=None, fetched_at=None)
     jobs = list(sent.filter(stage__in=states.AT_PRINTER).order_by("pk"))
@@ -31,7 +37,7 @@ def follow_jobs(printer: Printer) -> bool:
     silence = ""
     for job in jobs:
         try:
-            if not silence:  # One time-out is enough to wait for.
+            if not silence:  # After one failure, do not wait for a time-out on every other job.
                 _look(job, printer, driver)
         except PrinterRefused:
             message = say("The printer has no record of the job.") + f" {LOOK_FIRST}"
@@ -44,7 +50,10 @@ def follow_jobs(printer: Printer) -> bool:
 
 
 def has_waited_too_long(job: Job, problem: str) -> bool:
-    """The first call starts the wait, and shows the problem to the job's owner."""
+    """Says whether a job has been stalled for longer than `PRINTER_PATIENCE`.
+
+    The first call starts the wait. Each call keeps the problem on show to the job's owner.
+    """
     now = timezone.now()
     if job.stalled_since is None or job.state_message != problem:
         since = job.stalled_since or now
@@ -53,12 +62,15 @@ def has_waited_too_long(job: Job, problem: str) -> bool:
 
 
 def complete(job: Job) -> None:
-    """We laid out the pages, so our count stands. Printers' own often omit copies, or say 0."""
+    """Ends a job as printed, with our own count of what it used.
+
+    We laid out the pages, so our count stands. A printer's own often omits copies, or is 0.
+    """
     states.move(job, Stage.COMPLETED, **_printed(job.usage_with(job.used_ticket)))
 
 
 def switch_to_raster(printer: Printer) -> bool:
-    """For a printer that has failed on a PDF. Says whether it has raster to fall back on."""
+    """Switches a printer that has failed on a PDF to PWG Raster. Says whether it could."""
     if rendering.format_for(printer) != PDF_MEDIA_TYPE or not printer.traits.raster_types:
         return False
     printer.prefers_raster = True
@@ -67,6 +79,7 @@ def switch_to_raster(printer: Printer) -> bool:
 
 
 def _look(job: Job, printer: Printer, driver: NetworkDriver) -> None:
+    """Passes on any request to cancel one job, and records what the printer says of it."""
     printer_job_id = job.printer_job_id or 0
     if job.cancel_requested and job.stage != Stage.CANCELING:
         with suppress(PrinterRefused):  # Too late: its progress will say what came out.
@@ -82,7 +95,10 @@ def _look(job: Job, printer: Printer, driver: NetworkDriver) -> None:
 
 
 def _record_failure(job: Job, printer: Printer, progress: Progress) -> None:
-    """It is not sent again by itself, since a printer's count of 0 cannot be trusted."""
+    """Ends a job that the printer cancelled or aborted, with the share of it that came out.
+
+    It is not sent again automatically, since a printer's count of 0 cannot be trusted.
+    """
     message = progress.message or printer.problem
     if progress.failed_on_format and switch_to_raster(printer):
         message += " " + say("Print it again, and it will be sent in a simpler form.")

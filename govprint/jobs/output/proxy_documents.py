@@ -1,4 +1,9 @@
-"""Makes a job's documents ready for the IPP Proxy that is to fetch them."""
+"""Makes a job's documents ready for the IPP Proxy that is to fetch them.
+
+Each document is given a new file, and the job then moves to FETCHABLE. The parent's files are left
+as they were. A finished document is marked `is_prepared`, so that a task which runs again does not
+cut or lay it out twice.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,20 +23,22 @@ from govprint.printers.models import Printer
 
 
 def prepare_for_partner(child: Job) -> None:
-    """Cut out unchosen pages, and colour that is not to be printed, so that neither leaves."""
+    """Cuts out unchosen pages and unwanted colour, so that neither leaves the department."""
     if _rewrite_all(child, _cut):
+        # The ranges have been applied, so the partner must not apply them again.
         ticket = replace(child.ticket, page_ranges=())
         counts = counts_of(child.printable_documents, ticket)
         states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
 
 
 def prepare_for_own_proxy(job: Job, printer: Printer) -> None:
-    """Lay the pages out, since a plain proxy only passes them on."""
+    """Lays the pages out for the printer, since a plain proxy only passes them on."""
     if _rewrite_all(job, partial(_render, printer)):
         states.move(job, Stage.FETCHABLE)
 
 
 def _rewrite_all(job: Job, write: Callable[[Document, Scratch], Contents]) -> bool:
+    """Rewrites each document that is not yet prepared. Returns False if that aborted the job."""
     try:
         for document in job.documents.filter(is_prepared=False, completed_at=None):
             rewrite(document, partial(write, document), is_prepared=True)
@@ -42,6 +49,7 @@ def _rewrite_all(job: Job, write: Callable[[Document, Scratch], Contents]) -> bo
 
 
 def _cut(document: Document, output: Scratch) -> Contents:
+    """Writes a document's chosen pages, in grey if the ticket says so, and returns what is left."""
     ticket, before = document.job.ticket, document.contents
     greyed = before.color_pages if ticket.print_color_mode == MONOCHROME else frozenset()
     sandbox.select_pages(store.read(document), ticket, output, limits(len(greyed)), greyed)

@@ -1,4 +1,13 @@
-"""An IPP Proxy's dealings with a job that it may fetch, from taking it to reporting on it."""
+"""An IPP Proxy's dealings with a job that it may fetch, from taking it to reporting on it.
+
+The proxy is a partner's, or the one beside a printer of ours. It reads a FETCHABLE job
+(`note_fetched`), takes it on (`acknowledge`) or refuses it (`decline`), and fetches each document
+(`hand_over`). It then reports states and counts until the job ends (`report_on_job` and
+`report_on_document`). A proxy may repeat a request whose answer was lost, so each step is safe to
+repeat.
+
+The IPP operations are in `ipp_endpoint/operations/fetch.py` and `reporting.py`.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,6 +25,7 @@ from govprint.ipp.codes import JobState
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
 
+# Our stage for each job-state that a proxy may report.
 _STAGES = {
     JobState.PENDING: Stage.PRINTING,
     JobState.PENDING_HELD: Stage.STOPPED,
@@ -29,7 +39,10 @@ _STAGES = {
 
 @dataclass(frozen=True)
 class Report:
-    """Totals so far. None, or empty, means that the proxy did not say."""
+    """What a proxy says of a job or a document. The counts are totals so far.
+
+    None, or an empty string, means that the proxy did not say.
+    """
 
     state: JobState | None = None
     message: str = ""
@@ -43,13 +56,14 @@ class Report:
 
 
 def note_fetched(job: Job, device_uuid: str) -> None:
+    """Records when the job was first fetched, and for which device if it had none."""
     fields = {"fetched_at": timezone.now(), "device_uuid": job.device_uuid or device_uuid}
     Job.objects.filter(pk=job.pk, fetched_at=None).update(**fields)
 
 
 @transaction.atomic
 def acknowledge(job: Job, device_uuid: str) -> bool:
-    """The proxy takes the job on. Says whether it has it, so that a repeat succeeds."""
+    """Records that the proxy takes the job on. Says whether it has it, so a repeat succeeds."""
     note_fetched(job, device_uuid)
     states.move(job, Stage.PRINTING, only_from=[Stage.FETCHABLE])
     return job.stage in (Stage.PRINTING, Stage.STOPPED)
@@ -57,7 +71,10 @@ def acknowledge(job: Job, device_uuid: str) -> bool:
 
 @transaction.atomic
 def hand_over(document: Document, device_uuid: str) -> bool:
-    """Taking a document acknowledges its job, so that none leaves unaccounted for."""
+    """Records that a document is being fetched. Returns False if its job cannot be taken.
+
+    Taking a document acknowledges its job, so that none leaves unaccounted for.
+    """
     if not acknowledge(document.job, device_uuid):
         return False
     Document.objects.filter(pk=document.pk, fetched_at=None).update(fetched_at=timezone.now())
@@ -68,6 +85,7 @@ def hand_over(document: Document, device_uuid: str) -> bool:
 
 
 def decline(job: Job, message: str) -> None:
+    """Aborts a job that the proxy has refused."""
     states.move(
         job, Stage.ABORTED, message=message or say("The printer's service did not take it.")
     )
@@ -75,7 +93,7 @@ def decline(job: Job, message: str) -> None:
 
 @transaction.atomic
 def abandon_unless_taken(job: Job, message: str) -> None:
-    """End a job none of whose documents has left, and which therefore cannot have printed."""
+    """Aborts a job if none of its documents has been fetched, since it cannot have printed."""
     states.lock(job)
     if not _was_taken(job):
         states.move(job, Stage.ABORTED, message=message)
@@ -83,7 +101,10 @@ def abandon_unless_taken(job: Job, message: str) -> None:
 
 @transaction.atomic
 def report_on_job(job: Job, report: Report) -> None:
-    """A report on a job that has ended is a repeat, and changes nothing."""
+    """Saves the counts and the ticket that a proxy reports, and moves the job to match its state.
+
+    A report on a job that has ended is a repeat, and changes nothing.
+    """
     states.lock(job)
     said = _said(
         impressions_completed=report.impressions,
@@ -114,13 +135,14 @@ def report_on_job(job: Job, report: Report) -> None:
 
 @transaction.atomic
 def report_on_document(document: Document, report: Report) -> None:
+    """Saves a document's state and count, and whatever the report says of its job as a whole."""
     states.lock(document.job)
     if document.job.has_ended:
         return
     of_job = Report(sheets=report.sheets, ticket=report.ticket, device_name=report.device_name)
     report_on_job(document.job, of_job)
     if report.impressions is not None:
-        # Even when the document has ended: its last count may follow its last state.
+        # This is saved even if the document has ended: its last count may follow its last state.
         document.impressions_completed = report.impressions
         document.save(update_fields=["impressions_completed"])
     if report.state and report.state.keyword != document.state:
@@ -129,6 +151,7 @@ def report_on_document(document: Document, report: Report) -> None:
 
 
 def _with_changes(job: Job, used: Ticket) -> list[str]:
+    """Returns the job's `changes`, and a sentence for each way in which the used ticket differs."""
     return list(dict.fromkeys([*job.changes, *changes_between(job.ticket, used)]))
 
 

@@ -14,18 +14,21 @@ from govprint.backends.atomic_files import sync_folder
 
 
 class FolderBackend:
-    """A folder. Every file is first written there, whatever the shelf."""
+    """Stores files in a folder. Every file is first written there, whichever backend is in use."""
 
     @property
     def folder(self) -> Path:
         return settings.DOCUMENTS_DIR
 
     def put(self, name: str) -> None:
-        """Make durable a file that has been written and synced in `folder`."""
+        """Makes durable a file that has been written and synced in `folder`."""
         sync_folder(self.folder)
 
     def open(self, name: str) -> IO[bytes]:
-        """Raises FileNotFoundError only if it is really gone."""
+        """Opens a file for reading. Raises FileNotFoundError only if it is really gone.
+
+        That error aborts the file's job, so a missing folder raises a plain OSError instead.
+        """
         self.check()
         return (self.folder / name).open("rb")
 
@@ -33,17 +36,20 @@ class FolderBackend:
         (self.folder / name).unlink(missing_ok=True)
 
     def listing(self) -> Iterator[tuple[str, float]]:
-        """Each name, and when it was last written."""
+        """Yields each file's name, and when it was last written as a Unix time."""
         for path in self.folder.iterdir():
             with suppress(FileNotFoundError):
                 yield path.name, path.stat().st_mtime
 
     def check(self) -> None:
+        """Raises OSError if the store cannot be reached."""
         if not self.folder.is_dir():
             raise OSError(errno.EIO, f"The document folder {self.folder} is not there")
 
 
 class S3Backend(FolderBackend):
+    """Stores files in a bucket. The folder holds a file only until it has been uploaded."""
+
     def put(self, name: str) -> None:
         with _s3() as s3:
             s3.upload_file(str(self.folder / name), settings.S3_BUCKET, settings.S3_PREFIX + name)
@@ -85,6 +91,7 @@ def _object(name: str) -> dict[str, str]:
 
 @contextmanager
 def _s3() -> Iterator[Any]:
+    """Yields the S3 client, and turns its errors into those that a folder would raise."""
     client = _client(settings.S3_ENDPOINT_URL)
     try:
         yield client

@@ -13,7 +13,10 @@ from govprint.refusals import Refusal
 def check_storage_limits(
     owner_id: int, *, saved: bool, more_jobs: int = 0, more_bytes: int = 0
 ) -> None:
-    """Saved jobs and waiting jobs have separate limits."""
+    """Raises Refusal if the extra jobs or bytes would take a person over their limit.
+
+    Saved jobs and waiting jobs have separate limits, and `saved` says which to apply.
+    """
     kept = Job.objects.filter(
         owner=owner_id, parent=None, completed_at=None, saved_until__isnull=not saved
     ).aggregate(jobs=Count("*"), size=Sum("size", default=0))

@@ -1,6 +1,12 @@
 """The document store. Each file has its own key, which the service key seals.
 
-A file is HEADER and then a Cobblestone-256 stream, whose context is HEADER and the file's name.
+A file is HEADER and then a Cobblestone-256 stream, whose context is HEADER and the file's name. It
+is encrypted as it is written, and is never changed afterwards. Its sealed key is in a `StoredFile`
+row, which the documents of several jobs may share.
+
+A file is made durable before its row is saved, and is removed only after its row's deletion has
+committed. A crash can therefore leave a file with no key, which `erase_orphans` removes, but not a
+row with no file. `backends.py` says where the files lie.
 """
 
 import os
@@ -31,6 +37,7 @@ from govprint.refusals import Refusal
 
 HEADER = b"govprint document 1\n"
 ORPHAN_AGE = timedelta(hours=1)
+"""How old a file with no row must be to be removed. A younger one may still be arriving."""
 LONGEST_BACKUP = timedelta(hours=12)
 _NAME = re.compile("[0-9a-f]{32}")
 
@@ -46,7 +53,12 @@ class TooLarge(Refusal):
 
 
 class NewFile:
-    """A file being written. Leaving the block removes it, unless `keep` was called."""
+    """A file being encrypted into the store, for use in a `with` block.
+
+    Call `write` and then `finish`, or `fill` for both, and then `keep` in the transaction that
+    gives the file to a document. Leaving the block removes the file, unless `keep` was called. So
+    does leaving it by any error but a database's.
+    """
 
     def __init__(self, max_bytes: int | None = None) -> None:
         self.size = 0
@@ -81,23 +93,29 @@ class NewFile:
             self.write(chunk)
 
     def fill(self, chunks: Iterable[bytes]) -> None:
+        """Writes all the chunks, and finishes the file."""
         self.write_all(chunks)
         self.finish()
 
     def finish(self) -> None:
-        """Make it durable. Call this before any transaction, which it would hold up."""
+        """Ends the file and makes it durable.
+
+        Call it before any transaction, which it would slow.
+        """
         self._file.write(self._encryptor.finalize())
         self._file.flush()
         os.fsync(self._file.fileno())
         storage_backend().put(self._name)
 
     def keep(self) -> StoredFile:
+        """Saves and returns the row that holds the file's sealed key."""
         self._kept = True
         sealed_key = seal(self._key.hex(), key_purpose(self._name))
         return StoredFile.objects.create(name=self._name, sealed_key=sealed_key, size=self.size)
 
 
 def new_upload() -> NewFile:
+    """Returns a new file that raises TooLarge if it grows past the limit for a document."""
     return NewFile(settings.MAX_DOCUMENT_BYTES)
 
 
@@ -112,14 +130,21 @@ def read(document: Document) -> Iterator[bytes]:
 
 
 def read_file(file: StoredFile) -> Iterator[bytes]:
-    """In clear. It is opened at once, so an erasure cannot cut it short."""
+    """Returns the file's decrypted chunks. A missing or damaged file raises Unprintable.
+
+    The file is opened at once, so an erasure cannot cut the reading short.
+    """
     chunks = _decrypted(file.name, Cobblestone256Decryptor(_key(file), HEADER + file.name.encode()))
+    # Run the generator as far as its first, empty chunk, by which time it has opened the file.
     next(chunks)
     return chunks
 
 
 def encrypt_beside(file: StoredFile, label: str, data: bytes) -> bytes:
-    """For something made from a file, which must become unreadable when the file does."""
+    """Encrypts something made from a file, such as a preview, under that file's key.
+
+    It therefore becomes unreadable when the file does. `decrypt_beside` needs the same label.
+    """
     encryptor = Cobblestone256Encryptor(_key(file), f"{label} of {file.name}".encode())
     return encryptor.update(data) + encryptor.finalize()
 
@@ -130,6 +155,7 @@ def decrypt_beside(file: StoredFile, label: str, data: bytes) -> bytes:
 
 
 def erase_unused(file_ids: Iterable[int | None]) -> None:
+    """Erases those of the files that no document uses: the key at once, and the file on commit."""
     unused = dict(
         StoredFile.objects.filter(pk__in=list(file_ids), documents=None).values_list("pk", "name")
     )
@@ -139,7 +165,7 @@ def erase_unused(file_ids: Iterable[int | None]) -> None:
 
 
 def erase_orphans() -> None:
-    """Remove what a crash or a backup left between a file and its row."""
+    """Removes the unused rows, and the files with no row, that a crash or a backup left behind."""
     with transaction.atomic():
         erase_unused(StoredFile.objects.filter(documents=None).values_list("pk", flat=True))
     cutoff = time.time() - ORPHAN_AGE.total_seconds()
@@ -153,6 +179,7 @@ def erase_orphans() -> None:
 
 @contextmanager
 def erasure_held() -> Iterator[None]:
+    """Keeps erased files in the store during the block, so that a backup can still copy them."""
     hold = ErasureHold.objects.create(until=timezone.now() + LONGEST_BACKUP)
     try:
         yield
@@ -167,7 +194,7 @@ def _remove_unless_held(names: Iterable[str]) -> None:
 
 
 def _remove(name: str) -> None:
-    with suppress(OSError):  # It has no key, and the sweep will try again.
+    with suppress(OSError):  # It has no key, and `erase_orphans` will try again.
         storage_backend().remove(name)
 
 
@@ -189,10 +216,14 @@ def _decrypted(name: str, decryptor: Cobblestone256Decryptor) -> Iterator[bytes]
 
 
 def _lost() -> Unprintable:
-    """It ends the job, which would otherwise be retried for ever and block those behind it."""
+    """Returns the error for a missing or damaged file.
+
+    It ends the job, which would otherwise be retried for ever and block those behind it.
+    """
     problem = say("Our copy of the document is missing or damaged. Send it again.")
     return Unprintable("document-access-error", problem)
 
 
 def key_purpose(name: str) -> str:
+    """Returns the purpose under which a file's key is sealed, which ties the key to that file."""
     return f"document key {name}"

@@ -1,4 +1,4 @@
-"""Work that belongs to no job: watching printers, and tidying."""
+"""The tasks that belong to no job: watching printers, expiring jobs, and deleting old data."""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -22,6 +22,7 @@ from govprint.work.recurring import recurring
 
 @durable("watch-printer")
 def watch_printer(printer_id: int) -> datetime | None:
+    """Asks an active network printer for its state, again every `PRINTER_CHECK_INTERVAL`."""
     watched = Printer.objects.filter(driver=Printer.Driver.IPP, is_active=True)
     if printer := watched.filter(pk=printer_id).first():
         queue_state.ask_printer(printer)
@@ -38,6 +39,7 @@ def identify_printer(printer_id: int) -> None:
 
 @receiver(post_save, sender=Printer)
 def _on_new_configuration(instance: Printer, update_fields: object, **signal: object) -> None:
+    """Announces a printer's new settings, and starts watching it, when it is saved in full."""
     if update_fields is None:
         queue_state.announce_new_configuration(direct_queue(instance))
         watch_printer.schedule(instance.pk, at=timezone.now() + settings.PRINTER_CHECK_INTERVAL)

@@ -1,6 +1,8 @@
-"""Work on a job between its release and paper.
+"""The tasks that work on a job between its release and paper.
 
-Tasks that talk to a printer belong to the printer, so a dead one ties up few workers.
+A task that talks to a printer is scheduled for the printer and not for each job, so a dead printer
+ties up few workers. A task that returns a time is run again then. `workflow/owed_work.py` says
+which stage calls for which task.
 """
 
 from datetime import datetime
@@ -20,12 +22,14 @@ POLL_SECONDS = 1
 
 @durable("prepare-job")
 def prepare_job(job_id: int) -> None:
+    """Makes a child job's documents ready for the partner that is to fetch them."""
     if job := Job.objects.filter(pk=job_id, stage=Stage.PREPARING).first():
         proxy_documents.prepare_for_partner(job)
 
 
 @durable("feed-printer")
 def feed_printer(printer_id: int) -> datetime | None:
+    """Sends a printer its queued jobs, or makes them ready for its proxy to fetch."""
     printer = Printer.objects.get(pk=printer_id)
     if not printer.has_proxy:
         return None if delivery.send_queued_jobs(printer) else after(POLL_SECONDS)
@@ -36,6 +40,7 @@ def feed_printer(printer_id: int) -> datetime | None:
 
 @durable("follow-printer")
 def follow_printer(printer_id: int) -> datetime | None:
+    """Polls a network printer for as long as it has any job of ours."""
     return (
         after(POLL_SECONDS)
         if printer_progress.follow_jobs(Printer.objects.get(pk=printer_id))
@@ -45,15 +50,17 @@ def follow_printer(printer_id: int) -> datetime | None:
 
 @durable("give-up-on-proxy")
 def give_up_on_proxy(job_id: int) -> datetime | None:
+    """Aborts a job that our printer's proxy has not fetched, unless the proxy is busy printing."""
     job = Job.objects.get(pk=job_id)
     at_printer = job.queue.jobs.filter(state="processing", stage=Stage.PRINTING)
-    if not at_printer.exists():  # Otherwise it is busy, perhaps with this job.
+    if not at_printer.exists():  # Otherwise the proxy is busy, perhaps with this job.
         proxy_handover.abandon_unless_taken(job, say("The printer's proxy did not fetch it."))
     return None if job.has_ended else timezone.now() + settings.PRINTER_PATIENCE
 
 
 @durable("give-up-on-report")
 def give_up_on_report(job_id: int) -> None:
+    """Ends a job as UNKNOWN if it is still at a printer when the deadline for a report passes."""
     message = say("We were never told whether it printed.") + f" {printer_progress.LOOK_FIRST}"
     job = Job.objects.get(pk=job_id)
     states.move(job, Stage.UNKNOWN, message=message, only_from=states.AT_PRINTER)
