@@ -1,3 +1,5 @@
+"""The admin pages for adding and changing printers."""
+
 from typing import Any
 
 from django import forms
@@ -21,6 +23,8 @@ from govprint.printers.queues import direct_queue
 
 
 class PrinterForm(forms.ModelForm[Printer]):
+    """A printer's settings. A network printer whose connection changes is asked what it can do."""
+
     pin_certificate = forms.BooleanField(
         label="Pin the certificate that it shows now", required=False
     )
@@ -49,6 +53,7 @@ class PrinterForm(forms.ModelForm[Printer]):
         return fields
 
     def _ask_printer(self, fields: dict[str, Any]) -> None:
+        """Pins the printer's certificate if asked, and fills in the form from what it can do."""
         if fields["pin_certificate"]:
             fields["certificate"] = presented_certificate(fields["uri"])
         found = Printer(uri=fields["uri"], certificate=fields.get("certificate", ""))
@@ -59,7 +64,7 @@ class PrinterForm(forms.ModelForm[Printer]):
 
 
 class PrinterAdmin(RotatingSecretAdmin):
-    """The portal adds its stickers, and registers it."""
+    """The admin for printers. `portal/admin.py` adds QR stickers to it, and registers it."""
 
     form = PrinterForm
     list_display = ("name", "location", "driver", "condition", "color", "duplex", "is_active")

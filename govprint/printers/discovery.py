@@ -1,4 +1,10 @@
-"""Learns what a printer can do, and how it is, from its own attributes."""
+"""Learns what a printer can do, and what state it is in, from its own attributes.
+
+The `read_` functions ask a network printer with Get-Printer-Attributes. The `apply_` functions
+interpret the attributes, and also serve for those that an IPP Proxy sends. All of them fill in a
+`Printer` without saving it. Attributes are read leniently: a value of the wrong syntax is passed
+over.
+"""
 
 import re
 import ssl
@@ -21,10 +27,11 @@ from govprint.printers.traits import read_traits
 CAPABILITY_FIELDS = ("color", "duplex", "media", "finishings")
 STATE_FIELDS = ("device_state", "device_state_reasons")
 
+# The form of an IPP keyword. A state reason that does not have it is dropped.
 _KEYWORD = re.compile(r"[a-z][a-z0-9._-]{0,254}")
 _MAX_REASONS = 20
 _STATE = ["printer-state", "printer-state-reasons"]
-# Named one by one, because some printers fail when they are asked for everything.
+# The attributes are named one by one, because some printers fail when asked for everything.
 _CAPABILITIES = [
     *("color-supported", "print-color-mode-supported", "sides-supported", "media-supported"),
     *("finishings-supported", "copies-supported", "document-format-supported"),
@@ -34,7 +41,7 @@ _CAPABILITIES = [
 
 
 def read_capabilities(printer: Printer) -> None:
-    """Fill in a network printer's fields, without saving. Raises PrinterError."""
+    """Asks a network printer for its capabilities, traits and state, or raises PrinterError."""
     said, major_version = _first_answer(printer)
     apply_capabilities(printer, said, major_version)
     apply_state(printer, said)
@@ -43,7 +50,10 @@ def read_capabilities(printer: Printer) -> None:
 
 
 def read_state(printer: Printer) -> None:
-    """Fill in a network printer's state, without saving."""
+    """Asks a network printer for its state.
+
+    A refusal leaves the state blank, and any other failure marks the printer as offline.
+    """
     try:
         apply_state(printer, NetworkDriver.of(printer).describe(_STATE))
     except PrinterRefused:
@@ -74,7 +84,10 @@ def apply_state(printer: Printer, said: Attributes) -> None:
 
 
 def presented_certificate(uri: str) -> str:
-    """The certificate that the printer shows now, unverified, for an administrator to pin."""
+    """Returns the certificate that the printer shows, unverified, for an administrator to pin.
+
+    It is in PEM, and is empty if the URI does not use TLS.
+    """
     parts = urlsplit(http_url(uri))
     if parts.scheme != "https":
         return ""
@@ -86,7 +99,11 @@ def presented_certificate(uri: str) -> str:
 
 
 def _first_answer(printer: Printer) -> tuple[Attributes, int]:
-    """Printers refuse IPP/2.0, or a list of attributes, in every possible way."""
+    """Returns the printer's attributes, and the major version of IPP in which it answered.
+
+    Printers refuse IPP/2.0, or a list of attributes, in every possible way. So any error leads to a
+    plainer request: first IPP/1.1, and then IPP/1.1 with no list.
+    """
     errors = []
     for major_version, names in ((2, _CAPABILITIES + _STATE), (1, _CAPABILITIES + _STATE), (1, [])):
         traits = replace(printer.traits, ipp_major_version=major_version)
@@ -100,6 +117,7 @@ def _first_answer(printer: Printer) -> tuple[Attributes, int]:
 
 
 def _known_size(name: str) -> str | None:
+    """Returns our name for the size in a printer's media keyword, or None if we have none."""
     try:
         return media.name_of(media.size_of(name.lower()))
     except ValueError:

@@ -1,3 +1,5 @@
+"""The tables of printers, and of the IPP queues that we host."""
+
 import uuid
 from pathlib import Path
 
@@ -68,7 +70,9 @@ class Printer(RotatingSecret):
         default=True, help_text="Untick if it prints one copy when asked for more."
     )
     traits_json = models.JSONField(default=dict, editable=False)
+    """The fields of its `Traits`, as learned from the printer."""
     device_state = models.CharField(max_length=16, blank=True, editable=False)
+    """The printer-state keyword that it last reported, or blank if that is not known."""
     device_state_reasons = models.JSONField(default=list, editable=False)
     panel_key_digest = models.CharField(max_length=64, blank=True, db_index=True, editable=False)
 
@@ -92,7 +96,7 @@ class Printer(RotatingSecret):
 
     @property
     def problem(self) -> str:
-        """What stopped it when we last heard, as a sentence, or nothing."""
+        """A sentence that says what had stopped it when we last heard, or an empty string."""
         return problem_in(self.device_state, self.device_state_reasons)
 
     @property
@@ -101,12 +105,18 @@ class Printer(RotatingSecret):
 
     @property
     def folder(self) -> Path:
-        """Where a folder printer writes."""
+        """The folder into which a folder printer writes."""
         return settings.FOLDER_PRINTERS_DIR / self.slug
 
 
 class Queue(models.Model):
-    """An IPP Printer object that we host."""
+    """An IPP Printer object that we host.
+
+    The one pull queue holds jobs until their owners release them at a printer. The one
+    Infrastructure Printer is where partners fetch the jobs that were released to them. Those two
+    are the shared queues. Each printer also has a direct queue, which holds the jobs that are bound
+    for it.
+    """
 
     class Kind(models.TextChoices):
         PULL = "pull", "Pull queue"
@@ -125,6 +135,7 @@ class Queue(models.Model):
     identify_message = models.CharField(max_length=127, blank=True)
     identify_until = models.DateTimeField(null=True)
     identify_awaits_proxy = models.BooleanField(default=False)
+    """Whether an Identify-Printer request is waiting for the printer's proxy to collect it."""
 
     class Meta:
         constraints = [
@@ -156,5 +167,8 @@ class Queue(models.Model):
 
     @property
     def capabilities(self) -> Capabilities:
-        """A shared queue offers everything, because its jobs may end up at any printer."""
+        """What the queue offers.
+
+        A shared one offers everything, as its jobs may go to any printer.
+        """
         return self.printer.capabilities if self.printer else Capabilities()

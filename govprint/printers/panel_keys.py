@@ -6,7 +6,7 @@ from govprint.printers.models import Printer
 
 
 def issue_panel_key(printer: Printer) -> str:
-    """Replaces any earlier key. Returns the new one, which cannot be read back later."""
+    """Replaces the printer's panel key. Returns the new one, which cannot be read back later."""
     key = new_secret()
     printer.panel_key_digest = digest(key)
     printer.save(update_fields=["panel_key_digest"])
@@ -14,6 +14,7 @@ def issue_panel_key(printer: Printer) -> str:
 
 
 def enrolment_url(printer: Printer, key: str) -> str:
+    """Returns the link that, when opened on a panel, gives the panel its key."""
     return public_url(f"/panel/{printer.slug}/?key={key}")
 
 

@@ -1,4 +1,4 @@
-"""A printer's printer-state-reasons, in words."""
+"""Turns a printer's printer-state-reasons into a sentence for the person who is printing."""
 
 from collections.abc import Iterable
 
@@ -23,7 +23,11 @@ _SENTENCES = {
 
 
 def problem_in(state: str, reasons: Iterable[str]) -> str:
-    """What stops the printer, or nothing. An empty spare tray is only a warning (RFC 8011)."""
+    """Returns a sentence that says what stops the printer, or an empty string if nothing does.
+
+    A reason counts only if the printer has stopped or the reason ends in "-error". An empty spare
+    tray is only a warning (RFC 8011).
+    """
     is_stopped = state == "stopped"
     for reason in reasons:
         name = reason.removesuffix("-error").removesuffix("-warning").removesuffix("-report")

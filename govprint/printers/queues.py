@@ -20,6 +20,7 @@ def direct_queue(printer: Printer) -> Queue:
 
 
 def every_queue() -> QuerySet[Queue]:
+    """Returns all the queues, having first made the two shared ones if they are missing."""
     pull_queue()
     infrastructure_queue()
     return Queue.objects.select_related("printer").order_by("-kind", "printer__name")

@@ -15,9 +15,11 @@ from govprint.ipp.message import Attributes
 from govprint.ipp.values import Range
 
 _GREY_MODES = {"auto-monochrome", "bi-level", "process-bi-level", "process-monochrome"}
+"""The other values of print-color-mode that we treat as "monochrome"."""
 
 
 def ticket_attributes(ticket: Ticket) -> dict[str, object]:
+    """Returns the Job Template attributes that ask for this ticket."""
     finishings = [Finishing.from_keyword(name) for name in ticket.finishings]
     return {
         "copies": ticket.copies,
@@ -39,7 +41,11 @@ def default_ticket(offered: Capabilities) -> Ticket:
 def read_ticket(
     attributes: Attributes, offered: Capabilities, base: Ticket | None = None
 ) -> tuple[Ticket, Attributes]:
-    """The ticket, and the attributes that it leaves out because they are not on offer."""
+    """Returns the ticket asked for, and the attributes left out because they are not on offer.
+
+    An option that is not asked for, or not on offer, is taken from `base` or else from the
+    defaults.
+    """
     ticket, unsupported = base or default_ticket(offered), Attributes()
     for name, (field, read) in _READERS.items():
         if any(value.data is not None for value in attributes.get(name, ())):
@@ -52,7 +58,7 @@ def read_ticket(
 
 
 def finishing_kind(number: int) -> str | None:
-    """Every position of a staple is "staple" to us, and likewise for "punch"."""
+    """Returns the kind of a finishings enum: any position of a staple is "staple", and so on."""
     finishing = Finishing.find(number)
     return finishing.keyword.partition("-")[0] if finishing else None
 
@@ -107,6 +113,8 @@ def _finishings(attributes: Attributes, offered: Capabilities) -> object:
     return tuple(name for name in offered.finishings if name in kinds)
 
 
+# For each attribute, the Ticket field that it sets and the function that reads it. A reader returns
+# None for a value that is not on offer. media-col comes after media, and so overrides it.
 _READERS: dict[str, tuple[str, Callable[[Attributes, Capabilities], Any]]] = {
     "copies": ("copies", _copies),
     "sides": ("sides", _sides),

@@ -1,4 +1,7 @@
-"""How a printer must be spoken to, as against what it can do to paper."""
+"""A printer's traits: the IPP version, formats and raster settings that it must be sent.
+
+They differ from its capabilities, which are what it can do to paper and what people choose from.
+"""
 
 from dataclasses import dataclass, field
 from typing import cast, get_args
@@ -15,16 +18,22 @@ _GOOD_RESOLUTION = 300
 
 @dataclass(frozen=True)
 class Traits:
+    """How to send a job to one printer. The defaults are for a printer that has not been asked."""
+
     ipp_major_version: int = 2
     takes_pdf: bool = True
     max_copies: int | None = None
+    """The most copies that it makes itself, or None if we know of no limit."""
     raster_types: list[str] = field(default_factory=list)
+    """The PWG Raster types that it takes and we can write. It is empty if there are none."""
     raster_resolution: int = _GOOD_RESOLUTION
     sheet_back: str = "normal"
+    """Its pwg-raster-document-sheet-back: which way round it wants the back of a sheet drawn."""
     finishing_numbers: dict[str, int] = field(default_factory=dict)
     """The printer's own enum for "staple" and "punch", which may name a position."""
 
     def raster_options(self, ticket: Ticket) -> RasterOptions:
+        """Returns how to rasterise for a ticket, in the printer's best type for the colour mode."""
         grey = ["sgray_8", "black_1"]
         is_grey = ticket.print_color_mode == MONOCHROME
         liked = [*grey, "srgb_8"] if is_grey else ["srgb_8", *grey]
@@ -36,6 +45,7 @@ class Traits:
 
 
 def read_traits(said: Attributes, finishing_numbers: dict[str, int], major_version: int) -> Traits:
+    """Returns the traits that a printer's attributes show. One that lists no format is sent PDF."""
     formats = [name.lower() for name in said.lenient("document-format-supported", str)]
     copies = [each.upper for each in said.lenient("copies-supported", Range)]
     types = said.lenient("pwg-raster-document-type-supported", str) or ["sgray_8"]
@@ -56,7 +66,10 @@ def read_traits(said: Attributes, finishing_numbers: dict[str, int], major_versi
 
 
 def _resolution(said: Attributes) -> int:
-    """The least that is good, since the data grows with its square."""
+    """Returns the printer's lowest resolution that is good enough, or else its highest.
+
+    The lowest is best because the data grows with the square of the resolution.
+    """
     square = [
         each.across
         for each in said.lenient("pwg-raster-document-resolution-supported", Resolution)

@@ -71,6 +71,7 @@ def release(
 
 
 def attempt_at(destination: Destination) -> str:
+    """Returns the audit trail's words for a release at this destination."""
     department = f", {destination.partner}" if isinstance(destination, PartnerPrinter) else ""
     return f"Release at {destination.name or 'a printer'}{department}"
 
@@ -107,7 +108,10 @@ def _new_release(person: Person, destination: Destination) -> Release:
 
 
 def _check_queues(jobs: list[Job], to: Queue) -> None:
-    """A paused printer keeps jobs until it resumes. A paused shared queue lets none through."""
+    """Raises Refusal if `to` will not take jobs from other queues, or a shared queue is paused.
+
+    A paused printer is no reason to refuse, because it keeps its jobs until it resumes.
+    """
     if any(job.queue_id != to.pk for job in jobs):
         check_accepting(to)
     if any(queue.is_paused and not queue.printer_id for queue in (to, *(j.queue for j in jobs))):
@@ -116,6 +120,10 @@ def _check_queues(jobs: list[Job], to: Queue) -> None:
 
 
 def _lock_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
+    """Locks and returns the named jobs.
+
+    Each must be the person's own, or saved for them to find.
+    """
     if not job_ids:
         raise Refusal("no_jobs", say("Tick at least one document to print."))
     named = Job.objects.filter(pk__in=job_ids)
@@ -128,7 +136,11 @@ def _lock_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
 
 
 def _releasable(job: Job, person: Person, passes: Collection[Pass], stage: Stage) -> Job:
-    """The job itself, or for a saved one a copy that belongs to whoever is printing it."""
+    """Returns the job to release, or raises Refusal with the reason why it cannot be.
+
+    A saved job is released itself only by its owner, while it waits at `stage`. Otherwise this
+    makes a copy that belongs to whoever is printing it.
+    """
     if job.stage in (Stage.INCOMING, Stage.CHECKING):
         problem = say("“{name}” is still being checked. Try again in a moment.", name=job.name)
         raise Refusal("job_not_ready", problem, HTTPStatus.CONFLICT)

@@ -1,3 +1,5 @@
+"""The record of a release, which groups the child jobs that were sent to a printer together."""
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -31,4 +33,5 @@ class Release(models.Model):
 
     @property
     def service_slug(self) -> str:
+        """The short name of the department whose printer it is: the partner's, or our own."""
         return self.partner.slug if self.partner else settings.SERVICE_SLUG

@@ -1,4 +1,8 @@
-"""Each printing of a saved job is a new job, which belongs to whoever prints it."""
+"""Prints saved jobs again. Each reprint is a new job, which belongs to whoever prints it.
+
+The new job shares the saved job's stored files, and passes the gate under its own owner's policy
+and quota. It has no protection of its own, so any secret must be given before it is made.
+"""
 
 from collections.abc import Collection, Mapping
 from http import HTTPStatus
@@ -20,7 +24,11 @@ from govprint.refusals import Refusal
 
 
 def passes_for(person: Person, given: Mapping[int, Credentials]) -> list[Pass]:
-    """Try what was given for each protected job. The gate refuses any that is left."""
+    """Checks the credentials given for each job id, and returns passes for the protected jobs.
+
+    A wrong secret raises Refusal. Jobs that the person cannot reach are left for the gate to
+    refuse. Call this outside any transaction, which would roll back the count of wrong guesses.
+    """
     protected = Job.objects.filter(pk__in=given).exclude(protection=None).order_by("pk")
     passes = []
     for job in protected.submitted_by(person) | protected.saved_for(person):
@@ -38,7 +46,11 @@ def copy_of(
     ticket: Ticket | None = None,
     **fields: Any,
 ) -> Job:
-    """It waits, or on a direct queue goes straight to the gate."""
+    """Makes a reprint of a saved job for `person`, on `queue`.
+
+    The reprint is held. On a direct queue it goes straight to the gate instead, unless `fields` ask
+    for a hold.
+    """
     states.lock(saved)
     if not saved.saved_until:
         problem = say("“{name}” is no longer saved.", name=saved.name)

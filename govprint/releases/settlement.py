@@ -1,4 +1,9 @@
-"""Closes the account of a child job that has ended, and passes its outcome to its parent."""
+"""Charges for a child job that has ended, and passes its outcome to its parent.
+
+The gate reserved quota for the child. Settling deletes that reservation and charges for what came
+out, in one transaction. Only the call that deletes the reservation goes on to charge, so a repeat
+does nothing. A visitor's job is settled in the same way, but has no parent.
+"""
 
 from typing import Any
 
@@ -13,7 +18,7 @@ from govprint.jobs.models import Job, Stage
 
 @transaction.atomic
 def settle(child: Job) -> None:
-    """Happens once for each child or visitor's job, however often it is called."""
+    """Settles a child or a visitor's job if it has ended. It acts once, however often called."""
     if not child.has_ended:
         return
     if child.parent:
@@ -26,6 +31,12 @@ def settle(child: Job) -> None:
 
 
 def _pass_on(child: Job, parent: Job, charge: Charge | None) -> None:
+    """Moves the parent on, according to how its child ended.
+
+    If the child printed or may have, or the parent was cancelled, the parent ends too, or goes to
+    SAVED if it is a saved job. Otherwise it is held again, with a message that says what went
+    wrong.
+    """
     printed: dict[str, Any] = {
         "changes": child.changes,
         "impressions_completed": charge.impressions if charge else None,

@@ -1,3 +1,5 @@
+"""The tasks that start a job which needs nobody to release it, and settle one that has ended."""
+
 from datetime import datetime
 
 from govprint.jobs import states
@@ -9,12 +11,17 @@ from govprint.releases.visitor_jobs import admit
 from govprint.work.durable import after, durable
 
 PAUSED_POLL_SECONDS = 2
+# The job-state-reasons keyword for each refusal code that has one.
 _HOLD_REASONS = {"quota_exceeded": "account-limit-reached", "account_closed": "account-closed"}
 
 
 @durable("print-direct")
 def print_direct(job_id: int) -> datetime | None:
-    """A job sent to one printer's queue releases itself, or is held with the reason why not."""
+    """Releases a job that was sent to one printer's queue, or holds it with the reason why not.
+
+    While the queue is paused, the job waits and this runs again. A visitor's job is admitted
+    instead, by `visitor_jobs.py`.
+    """
     job = Job.objects.get(pk=job_id)
     if job.stage == Stage.READY and job.home:
         admit(job, job.home)

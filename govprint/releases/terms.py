@@ -22,7 +22,10 @@ class GuestPrintingNotAllowed(Refusal):
 
 
 class Terms:
-    """The gate enforces these, and the portal and the panel show them beforehand."""
+    """What one person's policy and one printer allow.
+
+    The gate enforces these terms, and the portal shows them beforehand.
+    """
 
     def __init__(self, person: Person, destination: Destination) -> None:
         self._destination = destination
@@ -34,6 +37,7 @@ class Terms:
         )
 
     def check_destination(self) -> None:
+        """Raises Refusal if the partner is not allowed, or our printer is out of service."""
         self._check_partner(policy_from(self._rules, [self.queue.pk], ""))
         if isinstance(self._destination, Printer) and not self._destination.is_active:
             problem = say(
@@ -42,7 +46,10 @@ class Terms:
             raise Refusal("printer_unavailable", problem, HTTPStatus.CONFLICT)
 
     def checked_fit(self, job: Job) -> Fit:
-        """The ticket that would be released. A partner fits it to its own printer."""
+        """Returns the ticket that would be released and how it differs, or raises Refusal.
+
+        A ticket for a partner is fitted only to policy. The partner fits it to its own printer.
+        """
         policy = policy_from(self._rules, [job.queue_id, self.queue.pk], job.application)
         if job.granted_policy:
             policy = policy.within(Policy.from_json(job.granted_policy))
@@ -66,6 +73,7 @@ class Terms:
         return fitted
 
     def _fit(self, job: Job, policy: Policy) -> Fit:
+        """Settles a colour mode of "auto", then fits the ticket to policy and to our printer."""
         asked = job.ticket
         if asked.print_color_mode == "auto":
             has_color = job.usage_with(asked).color_impressions

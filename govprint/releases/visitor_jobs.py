@@ -1,4 +1,7 @@
-"""A visitor's job has passed the gate at their home. Here it meets only our limits as a host."""
+"""Admits a visitor's job to one of our printers.
+
+The job has already passed the gate at the visitor's home. Here it meets only our limits as a host.
+"""
 
 from django.db import transaction
 
@@ -12,6 +15,7 @@ from govprint.refusals import Refusal
 
 @transaction.atomic
 def admit(job: Job, home: Home) -> None:
+    """Queues a visitor's job and reserves its usage, or aborts it if that is over the quota."""
     usage = job.usage_with(job.ticket)
     try:
         check_visitor_quota(home, usage)

@@ -1,4 +1,9 @@
-"""The ways of getting a PDF to a printer."""
+"""The drivers, which get a finished PDF or PWG Raster file to a printer.
+
+Start with `base.py`, which says what a driver is given and how it may fail. `network.py` speaks IPP
+to a printer, and `folder.py` writes into a folder. A printer with an IPP Proxy needs no driver,
+because the proxy fetches its jobs.
+"""
 
 from govprint.printers.drivers.base import Driver
 from govprint.printers.drivers.folder import FolderDriver

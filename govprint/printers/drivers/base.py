@@ -1,4 +1,9 @@
-"""What every driver is given, and what it may answer."""
+"""What every driver is given, and what it may answer.
+
+The class of an error says whether anything may have printed, and whether to try again.
+`jobs/output/delivery.py` relies on that never to print a job twice, so a driver that is in any
+doubt must raise `OutcomeUnknown`.
+"""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,7 +14,7 @@ from govprint.ipp.codes import JobState
 
 
 class PrinterError(Exception):
-    """The message is a sentence for the person who is printing."""
+    """A failure at a printer. Its message is a sentence for the person who is printing."""
 
 
 class PrinterUnavailable(PrinterError):
@@ -25,13 +30,15 @@ class FormatRefused(PrinterRefused):
 
 
 class OutcomeUnknown(PrinterError):
-    """It may have printed, so it must not be sent again."""
+    """The job may have printed, so it must not be sent again."""
 
 
 @dataclass(frozen=True)
 class Printout:
+    """One job as a driver is given it: a single finished file, and how to print that."""
+
     reference: str
-    """Unique to the job, and safe as a file name."""
+    """A name that is unique to the job, and safe as a file name."""
     name: str
     user_name: str
     ticket: Ticket
@@ -42,6 +49,8 @@ class Printout:
 
 @dataclass(frozen=True)
 class Progress:
+    """What a printer says of a job that it has taken."""
+
     state: JobState
     impressions: int | None = None
     message: str = ""
@@ -50,14 +59,18 @@ class Progress:
 
 @dataclass(frozen=True)
 class Receipt:
+    """A printer's answer on taking a job."""
+
     printer_job_id: int | None = None
-    """None when it has already printed."""
+    """The id by which to follow the job at the printer, or None if it has already printed."""
     ignored: frozenset[str] = frozenset()
     """The attributes that the printer says it will not apply."""
 
 
 class Driver(Protocol):
+    """A way of getting a printout to one printer. `send` raises PrinterError if it fails."""
+
     def send(self, printout: Printout) -> Receipt: ...
 
     def was_printed(self, reference: str) -> bool | None:
-        """After a crash while sending: whether it printed, or None if there is no telling."""
+        """Says whether a job that a crash interrupted did print. None means there is no telling."""

@@ -1,4 +1,7 @@
-"""A printer that is a folder: one PDF for each job, and then its ticket as JSON."""
+"""The driver for a printer that is a folder: one PDF for each job, and then its ticket as JSON.
+
+The ticket is written last, so a job has printed only if its ticket is there.
+"""
 
 import json
 from pathlib import Path

@@ -1,4 +1,10 @@
-"""A printer that is reached over IPP."""
+"""The driver for a printer that is reached over IPP.
+
+Each method makes one request, on a connection of its own, and repeats it in IPP/1.1 if the printer
+refuses IPP/2.0. Failures become the errors of `base.py`. A request that was not delivered, or met a
+busy printer, is `PrinterUnavailable`. One that was delivered but not answered is `OutcomeUnknown`,
+and any other refusal is `PrinterRefused`.
+"""
 
 from collections.abc import Mapping
 from typing import Self
@@ -50,12 +56,17 @@ class NetworkDriver:
         return cls(printer.uri, printer.certificate, printer.traits)
 
     def describe(self, names: list[str]) -> Attributes:
+        """Returns the named attributes of the printer, or its default set if `names` is empty."""
         answer = self._ask(Operation.GET_PRINTER_ATTRIBUTES, {"requested-attributes": names})
         return answer.group(GroupTag.PRINTER)
 
     def send(self, printout: Printout) -> Receipt:
-        """Always Print-Job, because some printers advertise a Send-Document that fails."""
+        """Sends a job, always with Print-Job.
+
+        Some printers advertise a Send-Document that fails.
+        """
         own_numbers = self._traits.finishing_numbers
+        # We have already laid out the pages, so number-up is left out.
         template = {**ticket_attributes(printout.ticket), "number-up": None}
         if set(printout.ticket.finishings) <= own_numbers.keys():
             template["finishings"] = [own_numbers[name] for name in printout.ticket.finishings]
@@ -74,6 +85,7 @@ class NetworkDriver:
         raise OutcomeUnknown(say("The printer took the job but gave no way to follow it."))
 
     def was_printed(self, reference: str) -> None:
+        """Returns None, for unknown: the printer's id for the job was lost in the crash."""
         return None
 
     def progress(self, printer_job_id: int, user_name: str) -> Progress:
@@ -131,6 +143,7 @@ def _about(printer_job_id: int, user_name: str) -> dict[str, object]:
 
 
 def _progress(job: Attributes) -> Progress:
+    """Reads a job's attributes, or raises OutcomeUnknown if they have no valid job-state."""
     state = JobState.find(next(iter(job.lenient("job-state", int)), None))
     if state is None:
         raise OutcomeUnknown(say("The printer does not say what became of the job."))
