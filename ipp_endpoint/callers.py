@@ -1,4 +1,13 @@
-"""Who is calling. `requesting-user-name` is never believed of a person."""
+"""Works out who is calling, and so which roles they have.
+
+A caller proves who it is with HTTP Basic, a bearer token, a TLS client certificate or a secret
+queue URL. `requesting-user-name` is never believed of a person.
+
+A partner's Guest Service has two roles. Under its own identity it is PARTNER, which is enough to
+subscribe to events and to report on jobs. To list or fetch a job it must be TOKEN, by showing a
+visitor's access token in the Authorization header or in the request's attributes.
+`govprint/home/tokens.py` says what that token opens.
+"""
 
 from dataclasses import dataclass, replace
 from enum import Flag, auto
@@ -21,6 +30,8 @@ from govprint.printers.models import Queue
 
 
 class Role(Flag):
+    """A kind of caller. Roles combine as flags, to say whom an operation or a queue serves."""
+
     ANYONE = auto()
     PERSON = auto()
     OPERATOR = auto()
@@ -30,6 +41,7 @@ class Role(Flag):
     STRANGER = auto()
     """Someone with no account, at a queue that an administrator has opened."""
     PRINT_SERVER = auto()
+    """A registered server that submits jobs in people's names."""
     PARTNER = auto()
     """A Guest Service under its own identity."""
     TOKEN = auto()
@@ -38,6 +50,7 @@ class Role(Flag):
     """The IPP Proxy beside one of our printers."""
 
 
+# The sets of roles that the handlers in `operations/` name.
 OWNERS = Role.PERSON | Role.PRINT_SERVER
 SENDERS = OWNERS | Role.QUEUE_URL | Role.STRANGER
 FETCHERS = Role.TOKEN | Role.OWN_PROXY
@@ -46,6 +59,7 @@ SUBSCRIBERS = OWNERS | PROXIES
 
 
 def roles_at(queue: Queue, *, by_queue_url: bool = False) -> Role:
+    """Returns the kinds of caller that a queue serves."""
     if by_queue_url:
         return Role.ANYONE | Role.QUEUE_URL
     roles = Role.ANYONE | Role.OPERATOR
@@ -60,6 +74,8 @@ def roles_at(queue: Queue, *, by_queue_url: bool = False) -> Role:
 
 @dataclass(frozen=True)
 class Caller:
+    """Who is calling. Only the fields that go with its roles are set."""
+
     roles: Role = Role.ANYONE
     name: str = ""
     person: Person | None = None
@@ -67,11 +83,13 @@ class Caller:
     print_server: PrintServer | None = None
     partner: Partner | None = None
     authorization: Authorization | None = None
+    """The approved device grant whose access token the caller has shown."""
     stranger: str = ""
+    """The digest that tells one caller with no account from another."""
 
 
 class Challenge(IppError):
-    """Answered with HTTP 401."""
+    """A demand for credentials, which is answered with HTTP 401."""
 
     def __init__(self, message: str, *, bad_token: bool = False) -> None:
         super().__init__(Status.NOT_AUTHENTICATED, message)
@@ -79,14 +97,17 @@ class Challenge(IppError):
 
 
 class NeedsTls(IppError):
-    """Answered with HTTP 426."""
+    """A demand for TLS, which is answered with HTTP 426."""
 
     def __init__(self, subject: str) -> None:
         super().__init__(Status.FORBIDDEN, f"{subject} needs TLS. Use an ipps:// address.")
 
 
 def stranger_at(address: str, attributes: Attributes) -> Caller:
-    """Their address and the name that they give are all that tells their jobs from others'."""
+    """Returns a caller with no account. All such callers print as one shared Person.
+
+    Their address and the name that they give are all that tells their jobs from others'.
+    """
     person = Person.objects.without_account()
     if not person.is_active:
         raise Challenge("People with no account cannot print here at present.")
@@ -95,7 +116,10 @@ def stranger_at(address: str, attributes: Attributes) -> Caller:
 
 
 def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
-    """`fingerprint` is that of the connection's client certificate, if it has one."""
+    """Returns the caller that an Authorization header or a certificate proves, or raises Challenge.
+
+    `fingerprint` is that of the connection's client certificate, if it has one.
+    """
     if token := bearer_token(header):
         return _token_holder(token, fingerprint)
     credentials = basic_credentials(header)
@@ -116,13 +140,18 @@ def authenticate(header: str, fingerprint: str, queue: Queue) -> Caller:
 
 
 def with_operator_role(caller: Caller) -> Caller:
+    """Adds OPERATOR to the caller's roles, if they are a person who may change printers."""
     if caller.person and caller.person.has_perm("printers.change_printer"):
         return replace(caller, roles=caller.roles | Role.OPERATOR)
     return caller
 
 
 def carried_token(attributes: Attributes) -> Authorization | None:
-    """The token that a request may carry in its attributes, as the paper describes."""
+    """Returns the authorization whose access token is in the attributes, or None if none is.
+
+    The GovPrint paper lets a request carry the token, either loose or inside document-access. A
+    token that is not live, or that names another issuer, raises IppError.
+    """
     access = attributes.collection("document-access") or attributes
     token = access.octets("access-oauth-token").decode(errors="replace")
     if not token:
@@ -136,6 +165,7 @@ def carried_token(attributes: Attributes) -> Authorization | None:
 
 
 def with_carried_token(caller: Caller, attributes: Attributes) -> Caller:
+    """Adds TOKEN to a partner's roles, if the attributes carry a token that was issued to it."""
     authorization = carried_token(attributes)
     if authorization is None:
         return caller
@@ -148,9 +178,10 @@ _DEAD_TOKEN = "The access token is not valid, or has expired."
 
 
 def _token_holder(token: str, fingerprint: str) -> Caller:
+    """Returns the caller behind a bearer token: a partner, or a person's print client."""
     authorization = live_authorization(token)
     if authorization and may_connect(partner := authorization.partner, fingerprint):
-        # With its certificate as well, it is also here under its own identity.
+        # A partner that also shows its certificate is here under its own identity too.
         roles = Role.TOKEN | Role.PARTNER if fingerprint else Role.TOKEN
         return Caller(roles, partner.slug, partner=partner, authorization=authorization)
     if person := print_clients.token_holder(token):
@@ -164,6 +195,7 @@ def _partner(name: str, password: str, fingerprint: str) -> Caller | None:
 
 
 def _password_holder(credentials: tuple[str, str] | None, queue: Queue) -> Caller | None:
+    """Returns the person, printer's proxy or print server whose Basic credentials these are."""
     if credentials is None:
         return None
     name, password = credentials

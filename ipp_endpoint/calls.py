@@ -1,4 +1,4 @@
-"""What a handler is given and what it returns."""
+"""What a handler is given (`Call`), what it returns (`Reply`), and how it refuses a value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,11 +17,14 @@ from ipp_endpoint.targets import Envelope, Target
 
 T = TypeVar("T")
 
+# The most jobs, documents or subscriptions that one answer lists.
 MAX_LISTED = 500
 
 
 @dataclass
 class Call:
+    """A request that `dispatch` has checked, with its queue and its authenticated caller."""
+
     request: Message
     target: Target
     caller: Caller
@@ -41,7 +44,10 @@ class Call:
 
     @cached_property
     def everything(self) -> Attributes:
-        """Some clients put template attributes among the operation attributes, and the reverse."""
+        """The operation, job and document attributes together.
+
+        Some clients put template attributes among the operation attributes, and the reverse.
+        """
         return self.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
 
     @property
@@ -52,6 +58,7 @@ class Call:
 
     @property
     def job_id(self) -> int:
+        """The id of the job that the request names, by job-uri or else by job-id."""
         if uri := self.attributes.string("job-uri"):
             number = uri.rpartition("/")[2]
             if not (number.isascii() and number.isdigit() and len(number) < 11):
@@ -61,6 +68,7 @@ class Call:
 
     @property
     def device_uuid(self) -> str:
+        """The printer that an IPP Proxy speaks for (output-device-uuid), or empty."""
         try:
             return device_id(self.attributes.string("output-device-uuid") or "")
         except ValueError as error:
@@ -76,22 +84,31 @@ class Call:
         return slice(start, start + min(limit or MAX_LISTED, MAX_LISTED))
 
     def integer(self, name: str) -> int:
+        """Returns an operation attribute that the request must have."""
         return required(name, self.attributes.integer(name))
 
     def requested(self, *default: str) -> set[str]:
+        """Returns requested-attributes. If there are none, it returns `default`, or else "all"."""
         return set(self.attributes.strings("requested-attributes") or default or ["all"])
 
 
 @dataclass
 class Reply:
+    """A handler's answer, from which `responses.py` builds the IPP response."""
+
     groups: list[Group] = field(default_factory=list)
     status: int = Status.OK
     message: str = ""
     operation_attributes: Mapping[str, object] = field(default_factory=dict)
     unsupported: Attributes = field(default_factory=Attributes)
+    """The request's attributes that were ignored, changed or refused."""
     payload: Payload | None = None
+    """A document to send after the attributes."""
     awaited: Mapping[int, int] = field(default_factory=dict)
-    """Subscription ids and sequence numbers. If one comes soon, the handler is called again."""
+    """The sequence number to wait for, by subscription id. Only Get-Notifications sets it.
+
+    The view holds the reply back, and calls the handler again if one of those events comes soon.
+    """
 
 
 class Unsupported(IppError):
@@ -113,6 +130,7 @@ def unsupported_value(
     advice: str,
     status: int = Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,
 ) -> Unsupported:
+    """Returns the refusal of one attribute. `advice` ends a sentence that starts with its name."""
     return Unsupported(Attributes({name: attributes[name]}), f"{name} {advice}.", status)
 
 

@@ -1,4 +1,12 @@
-"""Checks, once, what every request must get right, and then calls its handler."""
+"""Checks, once, what every IPP request must get right, and then calls its handler.
+
+The checks run in a fixed order: the header and the attribute groups, the queue (`targets.py`),
+whether that queue supports the operation (`registry.py`), TLS, and the caller (`callers.py`). Each
+operation lists the roles that may use it, and each queue the roles that it serves. The caller needs
+a role that is in both lists. A handler in `operations/` therefore checks none of this again.
+
+A refusal is raised as an exception, which `responses.py` turns into the answer.
+"""
 
 import ipp_endpoint.operations  # noqa: F401  It fills the registry.
 from govprint.http.authorization import bearer_token
@@ -21,10 +29,12 @@ from ipp_endpoint.targets import Envelope, Target, find_target
 
 MAJOR_VERSIONS = (1, 2)
 _PREAMBLE = ["attributes-charset", "attributes-natural-language"]
+# The groups that one request may hold more than once.
 _REPEATABLE = (GroupTag.SUBSCRIPTION,)
 
 
 def dispatch(request: Message, envelope: Envelope) -> Reply | Receiver:
+    """Checks a request, authenticates its caller, and returns what its handler returns."""
     _check_header(request)
     _check_groups(request)
     _check_preamble(request.operation_attributes)
@@ -38,13 +48,14 @@ def dispatch(request: Message, envelope: Envelope) -> Reply | Receiver:
     if not envelope.is_secure:
         _check_may_be_plain(request, operation, allowed, target, envelope)
     caller = _identify(request, allowed, target, envelope)
-    # An OAuth token is good only for the person's own jobs.
+    # An OAuth token is good only for the person's own jobs, so it never makes an operator.
     if (
         Role.OPERATOR in allowed
         and Role.PERSON in caller.roles
         and not bearer_token(envelope.authorization)
     ):
         caller = with_operator_role(caller)
+    # A partner that gave its own credentials may carry the visitor's token in the attributes.
     if Role.TOKEN in allowed and caller.partner and not caller.authorization:
         caller = _with_token_if_needed(caller, allowed, request.operation_attributes)
     if not caller.roles & allowed:
@@ -55,7 +66,7 @@ def dispatch(request: Message, envelope: Envelope) -> Reply | Receiver:
 def _check_may_be_plain(
     request: Message, operation: Operation, allowed: Role, target: Target, envelope: Envelope
 ) -> None:
-    """Only what needs no credential of any kind can do without TLS."""
+    """Raises NeedsTls unless this request over plain HTTP holds no secret and needs none."""
     for group in request.groups:
         if secret := next((name for name in SECRET_BEARERS if name in group.attributes), None):
             raise NeedsTls(secret)
@@ -64,6 +75,7 @@ def _check_may_be_plain(
 
 
 def _identify(request: Message, allowed: Role, target: Target, envelope: Envelope) -> Caller:
+    """Returns the caller. Credentials are not even read for an operation that anyone may use."""
     if Role.ANYONE in allowed:
         return Caller()
     if Role.STRANGER in allowed and not envelope.authorization:
@@ -74,7 +86,11 @@ def _identify(request: Message, allowed: Role, target: Target, envelope: Envelop
 
 
 def _with_token_if_needed(caller: Caller, allowed: Role, attributes: Attributes) -> Caller:
-    """A report may still carry a token that has since expired, and is none the worse for it."""
+    """Adds the access token that the attributes carry. A bad one is an error only if it is needed.
+
+    A report may still carry a token that has since expired. The partner's own identity is enough to
+    report with, so the report is accepted.
+    """
     try:
         return with_carried_token(caller, attributes)
     except IppError:

@@ -1,4 +1,8 @@
-"""The operations that we answer, and who may call each."""
+"""The table of the operations that we answer, and of who may call each.
+
+The handlers in `operations/` fill it through the `handles` decorator. Both `dispatch.py` and a
+queue's operations-supported read it, so a queue advertises exactly what it answers.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +16,11 @@ from ipp_endpoint.targets import Target
 
 @dataclass(frozen=True)
 class Receiver:
-    """Returned by a handler that has accepted a request, and now wants its document."""
+    """What a handler returns when it has accepted a request, and now wants its document.
+
+    The view expands the document as `compression` says, stores it, and calls `receive` with the
+    file.
+    """
 
     receive: Callable[[NewFile], Reply]
     compression: str
@@ -34,6 +42,11 @@ OPERATIONS: dict[Operation, Entry] = {}
 def handles(
     operation: Operation, roles: Role, *, needs_printer: bool = False
 ) -> Callable[[Handler], Handler]:
+    """Registers the decorated function as an operation's handler, for callers with any of `roles`.
+
+    With `needs_printer`, only a printer's direct queue supports the operation.
+    """
+
     def register(handler: Handler) -> Handler:
         OPERATIONS[operation] = Entry(handler, roles, needs_printer)
         return handler
@@ -42,7 +55,7 @@ def handles(
 
 
 def operations_at(target: Target) -> list[Operation]:
-    """A queue supports the operations that one of its kinds of caller may use."""
+    """Returns the operations that a queue supports: those that any of its callers may use."""
     roles, has_printer = target.roles, target.queue.printer is not None
     return sorted(
         operation

@@ -1,4 +1,9 @@
-"""Turns a reply, or a refusal of any kind, into an IPP response and then into an HTTP one."""
+"""Turns a reply, or a refusal of any kind, into an IPP response and then into an HTTP one.
+
+`reply_for` makes a `Reply` of an exception, `response_to` makes an IPP message of a `Reply`, and
+`http_response` encodes that. IPP carries its own status, so nearly every refusal is HTTP 200. The
+two that are not come from `http_refusal`: 401 asks for credentials, and 426 for TLS.
+"""
 
 import asyncio
 import logging
@@ -23,6 +28,7 @@ from ipp_endpoint.request import MEDIA_TYPE
 
 logger = logging.getLogger("govprint.ipp")
 
+# A Refusal's IPP status is looked up by its code, or failing that by its HTTP status.
 _STATUS_OF_CODE = {
     "too_many_documents": Status.TOO_MANY_DOCUMENTS,
     "authorization_needed": Status.ACCOUNT_INFO_NEEDED,
@@ -86,7 +92,7 @@ async def _stream(head: bytes, document: Iterable[bytes]) -> AsyncIterator[bytes
 
 
 def response_to(request: Message | None, reply: Reply) -> Message:
-    """`request` is None when not even its header arrived."""
+    """Builds the IPP response for a reply. `request` is None when not even its header arrived."""
     status = reply.status
     if reply.unsupported and status == Status.OK:
         status = Status.OK_IGNORED_OR_SUBSTITUTED_ATTRIBUTES
@@ -109,6 +115,7 @@ def response_to(request: Message | None, reply: Reply) -> Message:
 
 
 def reply_for(error: Exception) -> Reply:
+    """Returns the reply that reports an exception. An unexpected one is logged, and not shown."""
     if isinstance(error, IppError):
         unsupported = error.attributes if isinstance(error, Unsupported) else Attributes()
         return Reply(status=error.status, message=error.message, unsupported=unsupported)

@@ -1,4 +1,8 @@
-"""Which queue a request is for, and by which of its addresses."""
+"""Works out which queue a request is for, and by which of its addresses it came.
+
+The addresses are the routes in `urls.py`. The address matters as well as the queue, because a
+person's secret queue URL leads to the pull queue but serves different callers.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,24 +24,31 @@ from ipp_endpoint.callers import Role, roles_at
 
 @dataclass(frozen=True)
 class Envelope:
-    """What HTTP and TLS say of a request."""
+    """What HTTP and TLS say of a request, apart from its IPP message."""
 
     path: str
     authorization: str
+    """The Authorization header, or empty."""
     fingerprint: str
+    """The fingerprint of the TLS client certificate, or empty."""
     address: str
+    """The client's IP address."""
     is_secure: bool
 
 
 @dataclass(frozen=True)
 class Target:
+    """The queue that a request is for, as it was addressed."""
+
     queue: Queue
     uri: str
     """The queue's public address, in the form that this caller can use."""
     queue_url: Key | None = None
+    """The key in the address, if the request came by a person's secret queue URL."""
 
     @property
     def roles(self) -> Role:
+        """The kinds of caller that are served at this address."""
         return roles_at(self.queue, by_queue_url=self.queue_url is not None)
 
 
@@ -88,11 +99,12 @@ def _target_at(route: ResolverMatch, envelope: Envelope) -> Target | None:
 
 
 def _uri(path: str, envelope: Envelope) -> str:
-    """Returns a path's public address. A caller with a certificate stays on the port that asks."""
+    """Returns a path's public address, on the mutual TLS port if the caller has a certificate."""
     return ipps_uri((envelope.fingerprint and mtls_url(path)) or public_url(path))
 
 
 def _named_path(attributes: Attributes) -> str:
+    """Returns the path of printer-uri or job-uri, one of which every request must have."""
     uri = attributes.string("printer-uri") or attributes.string("job-uri")
     if not uri:
         raise BadRequest("The request needs printer-uri or job-uri.")

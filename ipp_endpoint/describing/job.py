@@ -1,4 +1,4 @@
-"""A job and its documents, as IPP attributes."""
+"""Describes a job and its documents as IPP attributes."""
 
 from collections.abc import Collection
 from math import ceil
@@ -14,6 +14,7 @@ from govprint.jobs.output.rendering import left_for
 from govprint.printers.ticket_attributes import ticket_attributes
 from ipp_endpoint.describing.selection import Plain, select, times, up_time
 
+# A receipt is the few attributes that answer a request which makes or changes a job or document.
 RECEIPT = ("job-id", "job-uri", "job-state", "job-state-reasons", "job-state-message")
 DOCUMENT_RECEIPT = (
     "document-number",
@@ -34,6 +35,7 @@ _DOCUMENT_REASONS = {
 
 
 def job_group(job: Job, queue_uri: str, requested: Collection[str] = ("all",)) -> Group:
+    # A receipt answers every new job, so it skips the queries of a full description.
     if requested is RECEIPT:  # It needs no query, and answers every new job.
         return Group.of(GroupTag.JOB, _receipt(job, queue_uri))
     sections = {
@@ -61,7 +63,11 @@ def document_reason(state: str) -> str:
 
 
 def _template(job: Job) -> Plain:
-    """Only owners see what we apply ourselves, or a proxy would apply it a second time."""
+    """Returns the job's ticket as Job Template attributes.
+
+    A job that is on its way to one of our printers shows only the part that the printer must apply.
+    If it showed what we apply ourselves, a proxy would apply that a second time.
+    """
     printer = None if job.is_submitted else job.queue.printer
     return ticket_attributes(left_for(printer, job) if printer else job.ticket)
 

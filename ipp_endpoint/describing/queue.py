@@ -1,4 +1,8 @@
-"""A queue, as the attributes of an IPP Printer."""
+"""Describes a queue as the attributes of an IPP Printer.
+
+`printer_group` puts them together. The print options come from `template.py`, and what can be saved
+or protected from `saved_jobs.py`.
+"""
 
 from collections.abc import Collection
 
@@ -36,12 +40,14 @@ from ipp_endpoint.targets import Target
 
 UNFINISHED = ["pending", "pending-held", "processing", "processing-stopped"]
 FINISHED = ["canceled", "aborted", "completed"]
+# The values of which-jobs in Get-Jobs, and the job states that each selects.
 WHICH_JOBS = {
     "not-completed": UNFINISHED,
     "completed": FINISHED,
     "all": UNFINISHED + FINISHED,
     **{state: [state] for state in (*UNFINISHED, "canceled", "aborted")},
 }
+# The values of which-jobs that list saved jobs instead.
 SAVED_JOBS = ("saved", "stored-owner", "stored-group", "stored-public")
 
 
@@ -50,6 +56,7 @@ def document_formats() -> list[str]:
 
 
 def printer_group(target: Target, requested: Collection[str], policy: Policy) -> Group:
+    """Returns a queue's requested attributes, offering only the options that `policy` allows."""
     queue, offered = target.queue, policy.narrow(target.queue.capabilities)
     sections = {
         "printer-description": {
@@ -91,7 +98,10 @@ def _identity(queue: Queue, color: bool) -> Plain:
 
 
 def _addresses(target: Target) -> Plain:
-    """Three lists that run in parallel, with one entry for each way in."""
+    """Says where the queue is, and how to authenticate there.
+
+    The URI, authentication and security lists run in parallel, with one entry for each way in.
+    """
     queue = target.queue
     is_infrastructure = queue.kind == Queue.Kind.INFRASTRUCTURE
     ways = (
@@ -150,6 +160,7 @@ def _protocol(target: Target) -> Plain:
 
 
 def _for_callers(target: Target) -> Plain:
+    """Returns the features that depend on which kinds of caller the queue serves."""
     features, which, devices = ["document-object", "job-release"], list(WHICH_JOBS), []
     if Role.PERSON in target.roles:
         features += ["job-save", "job-storage", "print-policy"]
@@ -157,7 +168,7 @@ def _for_callers(target: Target) -> Plain:
     if target.roles & PROXIES:
         features.append("infrastructure-printer")
         which.append("fetchable")
-        # Partners' devices are their own affair.
+        # Only our own proxies' devices are listed. Partners' devices are their own affair.
         devices = [device.uuid for device in target.queue.output_devices.filter(partner=None)]
     return {
         "ipp-features-supported": features,

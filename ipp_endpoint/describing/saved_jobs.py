@@ -1,4 +1,4 @@
-"""What a queue says of saving and protecting jobs."""
+"""Describes how a queue can save and protect jobs, as `parsing/saved_jobs.py` accepts it."""
 
 from govprint.ipp.values import Range
 from govprint.jobs.models import Audience

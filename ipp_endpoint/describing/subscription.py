@@ -1,4 +1,4 @@
-"""Subscriptions and their notifications, as IPP attributes."""
+"""Describes subscriptions and their notifications as IPP attributes."""
 
 from collections.abc import Collection
 
@@ -68,7 +68,8 @@ def _of_printer(event: Event) -> Plain:
 
 
 def _of_job(event: Event) -> Plain:
-    # RFC 3995 calls it job-id, and CUPS looks for notify-job-id.
+    """Returns the attributes of an event about a job, or about one of its documents."""
+    # The id is sent twice: RFC 3995 calls it job-id, and CUPS looks for notify-job-id.
     job: Plain = {
         "job-id": event.job_id,
         "notify-job-id": event.job_id,

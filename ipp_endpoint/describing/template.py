@@ -1,4 +1,4 @@
-"""The Job Template attributes that a queue offers."""
+"""Describes the print options that a queue offers: its Job Template, media and raster formats."""
 
 from django.conf import settings
 
@@ -10,12 +10,14 @@ from govprint.ipp.values import Range, Resolution, Value
 from govprint.printers.ticket_attributes import default_ticket
 from ipp_endpoint.describing.selection import Plain
 
-MARGIN = 423  # A sixth of an inch, which office printers can all reach.
+# A sixth of an inch, in hundredths of a millimetre. Office printers can all reach it.
+MARGIN = 423
+# The one resolution that we offer, in dots per inch.
 DOTS = 300
 HOLDS = ("no-hold", "indefinite")
 EDGES = ("bottom", "left", "right", "top")
 
-# Options that clients expect to find, of which we have one way only.
+# Options that clients expect to find, but which change nothing here. The first is the default.
 FIXED_CHOICES: dict[str, list[Value]] = {
     "job-sheets": [Value(Tag.KEYWORD, "none")],
     "multiple-document-handling": [Value(Tag.KEYWORD, "separate-documents-collated-copies")],
@@ -70,7 +72,10 @@ def media_description(offered: Capabilities) -> Plain:
 
 
 def raster_description(offered: Capabilities) -> Plain:
-    """For clients that render pages themselves. iOS offers two-sided only if it finds DM1."""
+    """Describes the PWG and Apple raster that we take, for clients that render pages themselves.
+
+    iOS offers two-sided printing only if it finds DM1 in urf-supported.
+    """
     color, duplex = (["SRGB24"] if offered.color else []), (["DM1"] if offered.duplex else [])
     return {
         "pwg-raster-document-resolution-supported": Resolution(DOTS, DOTS),

@@ -1,6 +1,16 @@
-"""Lets Get-Notifications wait for an event without holding a thread or a connection.
+"""Lets Get-Notifications wait for an event without holding a thread or a database connection.
 
-Events come from other processes too, so one watcher asks the database for all the waiters.
+Each waiting request is a future, filed under the subscriptions that it waits on. Three things can
+tell it of an event:
+
+- `govprint/jobs/notifications/wake_ups.py` reports events at once, from this process, and from
+  others if there is Redis.
+- One watcher task, for all the waiters, polls the database for subscriptions that were notified in
+  the last few seconds. That finds the events of other processes.
+- Less often, the watcher reads every awaited subscription instead (`_census`). That finds older
+  events, and subscriptions that have ended.
+
+A waiter learns only that there is news. The view then runs the handler again to read it.
 """
 
 import asyncio
@@ -29,11 +39,14 @@ WAIT_SECONDS = (20, 28)  # CUPS's clients give up after 30.
 POLL_SECONDS = 0.15
 POLL_SECONDS_WITH_REDIS = 1.0
 CENSUS_SECONDS = 5
-# A notification is stamped before it commits, and perhaps by another machine's clock.
+# How far back a poll looks. A notification is stamped before it commits, and perhaps by another
+# machine's clock.
 LOOK_BACK = timedelta(seconds=5)
 
 
 class Waiters:
+    """The waiting requests of one web process."""
+
     def __init__(self) -> None:
         self._waiting: defaultdict[int, dict[asyncio.Future[bool], int]] = defaultdict(dict)
         """For each subscription, who is waiting, and for which sequence number."""
@@ -42,7 +55,11 @@ class Waiters:
         self._closed = False
 
     async def wait(self, awaited: Mapping[int, int], hung_up: "asyncio.Future[None]") -> bool:
-        """Says whether a subscription reached its sequence number, or ended, in time."""
+        """Waits, and says whether a subscription reached its sequence number, or ended, in time.
+
+        `awaited` gives the sequence number for each subscription id. The wait ends early, with
+        False, if `hung_up` completes.
+        """
         if self._closed:
             return False
         arrival: asyncio.Future[bool] = asyncio.Future()
@@ -50,7 +67,8 @@ class Waiters:
         for key, sequence in awaited.items():
             self._waiting[key][arrival] = sequence
         self._keep_watching()
-        # Waiters that came together, as after a restart, do not all come back together.
+        # The time is random, so that waiters that came together, as after a restart, do not all
+        # come back together.
         seconds = random.uniform(*WAIT_SECONDS)
         timer = asyncio.get_running_loop().call_later(seconds, _settle, arrival, False)
         try:
@@ -63,7 +81,7 @@ class Waiters:
                     del self._waiting[key]
 
     def close(self) -> None:
-        """Answer every waiter now, so that the server can stop."""
+        """Answers every waiter now, and lets no more wait, so that the server can stop."""
         self._closed = True
         for arrivals in self._waiting.values():
             for arrival in arrivals:
@@ -75,6 +93,7 @@ class Waiters:
                 _settle(arrival, True)
 
     def _keep_watching(self) -> None:
+        """Listens for wake-ups from the first wait on, and starts the watcher if it has stopped."""
         if self._watcher is None:
             loop = asyncio.get_running_loop()
 
@@ -85,9 +104,11 @@ class Waiters:
             if wake_ups.listen(hear):
                 self._poll_seconds = POLL_SECONDS_WITH_REDIS
         if self._watcher is None or self._watcher.done():
+            # The watcher serves every request, so it does not inherit this one's context.
             self._watcher = asyncio.create_task(self._watch(), context=Context())
 
     async def _watch(self) -> None:
+        """Polls the database while anyone waits. After an error, the next wait restarts it."""
         census_at = time.monotonic() + CENSUS_SECONDS
         while self._waiting:
             await asyncio.sleep(self._poll_seconds)
@@ -115,7 +136,10 @@ def _recent_sequences() -> dict[int, int]:
 
 
 def _census(keys: list[int]) -> dict[int, int]:
-    """A subscription that has ended, or whose job has, wakes all who wait on it."""
+    """Returns the sequence number that each of these subscriptions has reached.
+
+    One that has ended, or whose job has, gets `sys.maxsize`, which wakes all who wait on it.
+    """
     reached = dict.fromkeys(keys, sys.maxsize)
     going = subscriptions.live().filter(job__completed_at=None).values_list("pk", "sequence")
     for some in slices(keys):

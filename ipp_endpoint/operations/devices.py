@@ -1,4 +1,8 @@
-"""The operations with which an IPP Proxy keeps us up to date on a printer (PWG 5100.18)."""
+"""The operations with which an IPP Proxy keeps us up to date on a printer (PWG 5100.18).
+
+The standard calls that printer an output device. The proxy is either a partner's Guest Service, or
+one beside a printer of our own.
+"""
 
 from django.db import transaction
 
@@ -15,6 +19,7 @@ from ipp_endpoint.lookups import visible_jobs
 from ipp_endpoint.registry import handles
 
 MAX_ACTIVE_JOBS = 1000
+# Requesting any of these returns every attribute that we have of a device.
 _GROUP_NAMES = {"all", "printer-description", "job-template"}
 
 
@@ -42,7 +47,12 @@ def deregister_output_device(call: Call) -> Reply:
 @handles(Operation.UPDATE_ACTIVE_JOBS, PROXIES)
 @transaction.atomic
 def update_active_jobs(call: Call) -> Reply:
-    """Answers with the jobs on which we differ. One that it has lost is never sent again."""
+    """Takes a proxy's list of its jobs and their states, and answers with those on which we differ.
+
+    A proxy sends this after a break. The answer names the listed jobs that have ended otherwise
+    here, as by a cancellation, and the jobs that it took but did not list. One that it has lost is
+    never sent again. Ids that we do not know as its jobs are returned as unsupported.
+    """
     required("output-device-uuid", call.device_uuid or None)
     theirs = _listed_states(call.attributes)
     acknowledged = visible_jobs(call).exclude(processing_at=None)
@@ -66,6 +76,7 @@ def update_active_jobs(call: Call) -> Reply:
 
 @handles(Operation.ACKNOWLEDGE_IDENTIFY_PRINTER, Role.OWN_PROXY)
 def acknowledge_identify_printer(call: Call) -> Reply:
+    """Hands a waiting Identify-Printer request to the printer's proxy."""
     if not call.queue.identify_awaits_proxy:
         raise IppError(Status.NOT_POSSIBLE, "Nobody has asked the printer to identify itself.")
     queue_state.refresh(call.queue, identify_awaits_proxy=False)
@@ -74,6 +85,7 @@ def acknowledge_identify_printer(call: Call) -> Reply:
 
 
 def _device(call: Call) -> OutputDevice:
+    """Returns the caller's output device, which is unsaved if it has not been registered."""
     identity = {
         "queue": call.queue,
         "partner": call.caller.partner,

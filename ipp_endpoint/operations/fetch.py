@@ -1,4 +1,13 @@
-"""The operations with which an IPP Proxy takes a job (PWG 5100.18)."""
+"""The operations with which an IPP Proxy takes a job (PWG 5100.18).
+
+The proxy is a partner's Guest Service with a visitor's token, or one beside a printer of our own.
+It finds jobs with Get-Jobs. For each, it reads the ticket with Fetch-Job and takes the job on with
+Acknowledge-Job. It then sends Fetch-Document and Acknowledge-Document for each document. Either
+acknowledgement can decline the job instead.
+
+`govprint/jobs/output/proxy_handover.py` moves the job, and the proxy goes on to `reporting.py`.
+When we are the Guest Service, `govprint/guest/job_fetcher.py` sends these requests.
+"""
 
 from django.db import transaction
 
@@ -19,6 +28,7 @@ from ipp_endpoint.registry import handles
 
 @handles(Operation.FETCH_JOB, FETCHERS)
 def fetch_job(call: Call) -> Reply:
+    """Returns a fetchable job's attributes. The job stays fetchable until it is acknowledged."""
     job = named_job(call)
     if job.stage != Stage.FETCHABLE:
         raise _not_fetchable(job)
@@ -28,6 +38,7 @@ def fetch_job(call: Call) -> Reply:
 
 @handles(Operation.ACKNOWLEDGE_JOB, FETCHERS | PROXIES)
 def acknowledge_job(call: Call) -> Reply:
+    """Records that the proxy has taken the job on, or has declined it. A repeat succeeds."""
     job = named_job(call)
     if not _declined(call, job) and not proxy_handover.acknowledge(job, call.device_uuid):
         raise _not_fetchable(job)
@@ -37,6 +48,7 @@ def acknowledge_job(call: Call) -> Reply:
 @handles(Operation.FETCH_DOCUMENT, FETCHERS)
 @transaction.atomic
 def fetch_document(call: Call) -> Reply:
+    """Sends a document. That also acknowledges its job, if the proxy has not."""
     document = named_document(call)
     accepted = call.attributes.strings("document-format-accepted")
     if accepted and document.format not in accepted:
@@ -54,6 +66,7 @@ def fetch_document(call: Call) -> Reply:
 
 @handles(Operation.ACKNOWLEDGE_DOCUMENT, FETCHERS | PROXIES)
 def acknowledge_document(call: Call) -> Reply:
+    """Lets the proxy decline the job. Success changes nothing, since the fetch was recorded."""
     document = named_document(call)
     if not _declined(call, document.job) and document.fetched_at is None:
         raise IppError(Status.NOT_POSSIBLE, "The document has not been fetched.")
@@ -61,7 +74,11 @@ def acknowledge_document(call: Call) -> Reply:
 
 
 def _declined(call: Call, job: Job) -> bool:
-    """Honour a fetch-status-code that refuses: the job is on offer again before we answer."""
+    """Says whether fetch-status-code refuses the job, and if so aborts it.
+
+    The job is settled here and not by a worker, so that it is on offer to its owner again before we
+    answer.
+    """
     code = call.attributes.integer("fetch-status-code")
     if code is not None and code < 0:
         raise BadRequest("fetch-status-code must be an IPP status code.")

@@ -1,4 +1,8 @@
-"""Operations that list, describe and change jobs."""
+"""The operations that list, describe, cancel and hold jobs.
+
+Get-Jobs is also how a partner finds the jobs that a visitor's token opens, before it takes them
+with `fetch.py`.
+"""
 
 from contextlib import suppress
 
@@ -21,10 +25,12 @@ from ipp_endpoint.describing.template import HOLDS
 from ipp_endpoint.lookups import named_job, saved_jobs, visible_jobs
 from ipp_endpoint.registry import handles
 
-# Windows follows what it sent. The URL may have leaked, so it learns nothing else.
+# All that a secret queue URL is told of a job. Windows needs to follow what it sent, but the URL
+# may have leaked, so it learns nothing else.
 _FOR_A_QUEUE_URL = {*RECEIPT, "job-impressions-completed", "job-media-sheets-completed"} - {
     "job-state-message"
 }
+# All that a person is told of a saved job that somebody else owns.
 _OF_ANOTHERS_SAVED_JOB = {
     *("job-id", "job-uri", "job-printer-uri", "job-name", "job-originating-user-name"),
     *("job-state", "job-state-reasons", "job-pages", "job-storage"),
@@ -54,6 +60,10 @@ def get_job_attributes(call: Call) -> Reply:
 
 @handles(Operation.CANCEL_JOB, SENDERS | Role.OPERATOR)
 def cancel_job(call: Call) -> Reply:
+    """Cancels one of the caller's jobs, or for an operator any job on the queue.
+
+    A secret queue URL can cancel only a job that is still being sent.
+    """
     if Role.OPERATOR in call.caller.roles:
         others = call.queue.jobs.filter(pk=call.job_id).exclude(owner=call.person)
         if job := others.first():
@@ -69,7 +79,10 @@ def cancel_job(call: Call) -> Reply:
 @handles(Operation.CANCEL_MY_JOBS, OWNERS)
 @transaction.atomic
 def cancel_my_jobs(call: Call) -> Reply:
-    """With job-ids, all of them or none (PWG 5100.7)."""
+    """Cancels the caller's unfinished jobs on this queue, other than saved ones.
+
+    With job-ids, it cancels all of those or none (PWG 5100.7).
+    """
     jobs = (
         visible_jobs(call)
         .filter(completed_at=None, cancel_requested=False)
@@ -97,6 +110,7 @@ def hold_job(call: Call) -> Reply:
 
 @handles(Operation.RELEASE_JOB, OWNERS)
 def release_job(call: Call) -> Reply:
+    """Lifts a hold. A pull job stays held all the same, because Release-Job names no printer."""
     queue_control.lift_hold(named_job(call))
     still_held = "The job stays held until you release it at a printer."
     return Reply(message="" if call.queue.printer else still_held)
@@ -116,11 +130,12 @@ def _requested(call: Call, *default: str) -> set[str]:
 
 
 def _chosen_jobs(call: Call) -> QuerySet[Job]:
+    """Returns the jobs that Get-Jobs asks for, by job-ids or else by which-jobs."""
     jobs, attributes = visible_jobs(call), call.attributes
     if job_ids := attributes.integers("job-ids")[:MAX_LISTED]:
         return jobs.filter(pk__in=job_ids).order_by("pk")
     which = attributes.string("which-jobs") or "not-completed"
-    # The paper asks by reason, and once spells the reason with a space.
+    # The GovPrint paper asks for fetchable jobs by reason, and once spells it with a space.
     reasons = [reason.replace(" ", "-") for reason in attributes.strings("job-state-reasons")]
     if which == "fetchable" or "job-fetchable" in reasons:
         return jobs.filter(stage=Stage.FETCHABLE).order_by("pk")

@@ -1,4 +1,11 @@
-"""The ippget delivery method (RFC 3996)."""
+"""Get-Notifications, by which a subscriber reads its events: the ippget method (RFC 3996).
+
+Each subscription numbers its notifications, and the client asks for those from a given number on.
+This is how a partner hears that a job has become fetchable, or has been cancelled.
+
+The handler never waits. If the client sets notify-wait and there is nothing yet, the reply's
+`awaited` tells the view to wait, which it does with `long_poll/waiters.py`.
+"""
 
 from dataclasses import replace
 
@@ -15,8 +22,10 @@ from ipp_endpoint.describing.subscription import notification_group
 from ipp_endpoint.lookups import own_subscriptions
 from ipp_endpoint.registry import handles
 
+# The most subscriptions that one request may name, and the most events in one answer.
 MAX_SUBSCRIPTIONS = 100
 MAX_EVENTS = 500
+# When a client that does not wait is told to ask again.
 POLL_SECONDS = 5
 
 
@@ -44,7 +53,9 @@ def get_notifications(call: Call) -> Reply:
             awaited[number] = max(first, newest + 1)
     now = _clock()
     waits = call.attributes.boolean("notify-wait")
-    # The PWG's suite wants a waiter told when to come back, so it hears "complete" next time.
+    # "Complete" means that every subscription's job has ended. It is put off until the next request
+    # if this answer is full, or brings events to a waiter: the PWG's suite wants a waiter told when
+    # to come back.
     if are_over and not (groups and (waits or len(groups) == MAX_EVENTS)):
         return Reply(groups, Status.OK_EVENTS_COMPLETE, operation_attributes=now)
     return Reply(
@@ -55,7 +66,10 @@ def get_notifications(call: Call) -> Reply:
 
 
 def still_nothing(reply: Reply) -> Reply:
-    """The answer after a wait without an event. It tells nothing, and so needs no second look."""
+    """Returns the answer after a wait without an event: the same empty reply, with the time now.
+
+    It tells the caller nothing, so their credentials need no second check.
+    """
     return replace(reply, operation_attributes={**reply.operation_attributes, **_clock()})
 
 

@@ -1,4 +1,4 @@
-"""Operations on a queue itself."""
+"""The operations on a queue itself, which IPP calls a Printer."""
 
 from govprint.ipp.codes import Operation, Status
 from govprint.ipp.message import Attributes, Group
@@ -16,13 +16,18 @@ from ipp_endpoint.registry import handles
 
 @handles(Operation.GET_PRINTER_ATTRIBUTES, Role.ANYONE)
 def get_printer_attributes(call: Call) -> Reply:
+    """Describes the queue to anyone. At a secret queue URL, its owner's policy applies."""
     key = call.target.queue_url
     return Reply([_described(call, policy_for(key.person if key else None, [call.queue]))])
 
 
 @handles(Operation.GET_USER_PRINTER_ATTRIBUTES, Role.PERSON)
 def get_user_printer_attributes(call: Call) -> Reply:
-    """Any queue can be another's policy service, unless it names one of its own."""
+    """Describes the queue as the caller's own policy narrows it.
+
+    The answer includes that policy as a signed grant, in job-authorization-uri, so any queue can be
+    another's policy service. A queue that has a policy service of its own names that instead.
+    """
     person, queue = call.person, call.queue
     policy = policy_for(person, [queue], application_of(call))
     policy.check_printing()
@@ -42,6 +47,7 @@ def get_user_printer_attributes(call: Call) -> Reply:
 
 @handles(Operation.GET_PRINTER_SUPPORTED_VALUES, SUBSCRIBERS | Role.OPERATOR)
 def get_printer_supported_values(call: Call) -> Reply:
+    """Returns the queue's "-supported" attributes, with no policy applied."""
     group = printer_group(call.target, call.requested(), Policy())
     supported = (item for item in group.attributes.items() if item[0].endswith("-supported"))
     group.attributes = Attributes(supported)

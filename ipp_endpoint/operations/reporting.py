@@ -1,4 +1,10 @@
-"""The operations with which an IPP Proxy says what came out (PWG 5100.18)."""
+"""The operations with which an IPP Proxy says what came out (PWG 5100.18).
+
+They follow those in `fetch.py`. A partner's own identity is enough for them, since printing may
+outlast the visitor's token. Proxies spell their reports in several ways, and each handler reads
+them into one `Report` for `govprint/jobs/output/proxy_handover.py`. The first final state ends the
+job, and `govprint/releases/settlement.py` then charges for it.
+"""
 
 from govprint.documents.fitting import Capabilities
 from govprint.documents.ticket import Ticket
@@ -43,6 +49,7 @@ def update_document_status(call: Call) -> Reply:
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
     state = _state(said, "document")
     report = Report(
+        # A document has no held state.
         state=JobState.PENDING if state == JobState.PENDING_HELD else state,
         impressions=_count(said, "impressions-completed"),
         sheets=_count(said, "job-media-sheets-completed"),
@@ -61,6 +68,7 @@ def _acknowledged(job: Job) -> Job:
 
 
 def _state(said: Attributes, subject: str) -> JobState | None:
+    """Returns the reported state of the "job" or the "document", under either of its names."""
     for name in (f"output-device-{subject}-state", f"{subject}-state"):
         if (number := said.integer(name)) is not None:
             if state := JobState.find(number):
@@ -77,6 +85,7 @@ def _count(said: Attributes, name: str) -> int | None:
 
 
 def _color_count(by_kind: Attributes) -> int | None:
+    """Adds up the colour kinds in job-impressions-completed-col, if it was sent."""
     if not by_kind:
         return None
     return min(sum(_count(by_kind, kind) or 0 for kind in by_kind if "color" in kind), MAX_INTEGER)
@@ -87,7 +96,10 @@ def _text(said: Attributes, *names: str) -> str:
 
 
 def _ticket_used(said: Attributes, job: Job) -> Ticket | None:
-    """Read from the -actual attributes, or from the Job Template attributes themselves."""
+    """Returns the ticket that the proxy says it used, or None if that is what we already have.
+
+    It is read from the -actual attributes, or from the Job Template attributes themselves.
+    """
     actual = {
         name.removesuffix("-actual"): values if name == "finishings-actual" else values[:1]
         for name, values in said.items()

@@ -1,4 +1,9 @@
-"""Operations that bring jobs and documents in."""
+"""The operations that bring jobs and documents in.
+
+Print-Job does it in one request. Otherwise Create-Job opens a job, Send-Document adds each
+document, and the last of those or Close-Job closes it. A job that is left open is abandoned after a
+time. `parsing/jobs.py` reads the requests, and `govprint/jobs/intake.py` makes the job.
+"""
 
 from typing import Any
 
@@ -55,12 +60,14 @@ def print_job(call: Call) -> Receiver:
 
 @handles(Operation.VALIDATE_JOB, SENDERS)
 def validate_job(call: Call) -> Reply:
+    """Answers as Print-Job would to the same attributes, but makes no job."""
     read_document_request(call)
     return read_job_request(call).template.reply()
 
 
 @handles(Operation.CREATE_JOB, SENDERS)
 def create_job(call: Call) -> Reply:
+    """Opens a job whose documents will follow by Send-Document."""
     asked = read_job_request(call)
     fields = _job_fields(call, asked)
     with transaction.atomic():
@@ -73,11 +80,13 @@ def create_job(call: Call) -> Reply:
 
 @handles(Operation.SEND_DOCUMENT, SENDERS)
 def send_document(call: Call) -> Receiver:
+    """Adds a document to an open job, and closes the job if it is the last."""
     is_last = required("last-document", call.attributes.boolean("last-document"))
     job, document = named_job(call), read_document_request(call)
     intake.check_open(job)
     asked = read_document_ticket(call, job)
     joining = release_to_join(call, job.owner)
+    # Put off the job's deadline, so that it is not abandoned during a slow upload.
     abandon_open_job.schedule(job.pk, at=timezone.now() + LONGEST_UPLOAD)
 
     @transaction.atomic
@@ -138,7 +147,10 @@ def resubmit_job(call: Call) -> Reply:
 
 
 def _job_fields(call: Call, asked: NewJobRequest) -> dict[str, Any]:
-    """Hashing secrets is slow, so call this before the transaction."""
+    """Returns the new job's other fields.
+
+    It hashes the job's secrets, which is slow, so call it before the transaction.
+    """
     return {
         "hold_requested": asked.hold,
         "queue_url": call.caller.queue_url,
@@ -151,6 +163,7 @@ def _job_fields(call: Call, asked: NewJobRequest) -> dict[str, Any]:
 
 
 def _await_document(job: Job) -> None:
+    """Sets the deadline for an open job's next document."""
     abandon_open_job.schedule(job.pk, at=timezone.now() + settings.OPEN_JOB_LIFETIME)
 
 
@@ -161,7 +174,10 @@ def _close(job: Job) -> None:
 
 
 def _receipt(call: Call, job: Job, asked: TicketRequest) -> Reply:
-    """With the subscriptions that were asked for along with the job (RFC 3995 section 11.1.3)."""
+    """Returns the reply for a new job, having made the subscriptions that were asked for with it.
+
+    RFC 3995 section 11.1.3 lets a request that creates a job subscribe to it too.
+    """
     answers = subscribe(call, job, from_its_start=True) if call.caller.roles & OWNERS else []
     made = sum("notify-subscription-id" in answer.attributes for answer in answers)
     all_made = made == len(call.request.every(GroupTag.SUBSCRIPTION))

@@ -1,4 +1,4 @@
-"""Operations on subscriptions (RFC 3995)."""
+"""The operations on subscriptions (RFC 3995). Their events are read through `notifications.py`."""
 
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError

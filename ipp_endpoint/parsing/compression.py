@@ -1,4 +1,8 @@
-"""Expands a gzip or deflate document as it arrives, a bounded piece at a time."""
+"""Expands a gzip or deflate document as it arrives, a bounded piece at a time.
+
+A small input can expand enormously. Yielding it in pieces lets the store apply its size limit
+before the whole of it is in memory.
+"""
 
 import zlib
 from collections.abc import Iterator
@@ -8,10 +12,13 @@ from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
 
 COMPRESSIONS = ("none", "gzip", "deflate")
+# zlib selects the format by its `wbits` argument.
 _GZIP, _RAW_DEFLATE = 16 + zlib.MAX_WBITS, -zlib.MAX_WBITS
 
 
 class Inflater:
+    """Expands one document. Call `feed` with each chunk, and then `finish`."""
+
     def __init__(self, compression: str) -> None:
         self._compression = compression
         self._stream: zlib._Decompress | None = None
@@ -31,6 +38,7 @@ class Inflater:
             self._pending = self._stream.unused_data or self._stream.unconsumed_tail
 
     def finish(self) -> bytes:
+        """Returns the last of the output. Raises IppError if the compressed data was cut short."""
         rest = self._stream.flush() if self._stream else b""
         if self._pending or (self._stream and not self._stream.eof):
             raise self._error("it ends too soon")
@@ -39,7 +47,8 @@ class Inflater:
     def _window_bits(self) -> int:
         if self._compression == "gzip":
             return _GZIP
-        # IPP's deflate is bare (RFC 1951), but some clients add HTTP's zlib header.
+        # IPP's deflate is bare (RFC 1951), but some clients add HTTP's zlib header. That is two
+        # octets, which name compression method 8 and together are a multiple of 31.
         has_header = self._pending[0] & 0x8F == 8 and int.from_bytes(self._pending[:2]) % 31 == 0
         return zlib.MAX_WBITS if has_header else _RAW_DEFLATE
 

@@ -1,4 +1,10 @@
-"""Reads what a request to make a job, or to add a document, asks for."""
+"""Reads what a request to make a job, or to add a document, asks for.
+
+The readers refuse what they must, but create nothing, so Validate-Job and Print-Job share them.
+`operations/submission.py` acts on what they return. A print option that the queue cannot do, or
+that policy forbids, is ignored or substituted and then reported. It refuses the job only if the
+client sets ipp-attribute-fidelity.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,18 +37,25 @@ from ipp_endpoint.parsing.saved_jobs import (
     refuse_save_attributes,
 )
 
+# The job and document attributes that we act on. Any other, unless it is one of FIXED_CHOICES, is
+# reported as unsupported.
 _READ_ELSEWHERE = (
     *("job-name", "job-hold-until", "job-originating-user-name", "document-name"),
     *("document-access", *TICKET_ATTRIBUTES, *SAVE_ATTRIBUTES, *POLICY_ATTRIBUTES),
 )
+# The binding for a request with no owner whose policy could apply.
 _UNBOUND = Binding(Policy(), "", None)
 
 
 @dataclass(frozen=True)
 class TicketRequest:
+    """The ticket that a request will get, and how that differs from what it asked for."""
+
     ticket: Ticket
     ignored: Attributes
+    """The attributes that were ignored or substituted, to return as unsupported."""
     changes: list[str]
+    """Sentences that tell the person what their policy changed."""
     binding: Binding
 
     @property
@@ -51,6 +64,7 @@ class TicketRequest:
         return {"changes": self.changes, "granted_policy": granted and granted.to_json()}
 
     def reply(self, *groups: Group, status: int = Status.OK) -> Reply:
+        """Returns a reply that reports what was ignored or changed."""
         return Reply(list(groups), status, " ".join(self.changes), unsupported=self.ignored)
 
 
@@ -62,20 +76,25 @@ class NewJobRequest:
     hold: bool
     save: SaveRequest
     joining: Authorization | None
+    """The approved device grant whose release a print server wants the job added to."""
 
 
 @dataclass(frozen=True)
 class DocumentRequest:
+    """What a request says of its document. `password` is the one that opens the file itself."""
+
     name: str
     format: str
     compression: str
     password: str
 
     def arriving_in(self, file: NewFile) -> intake.Arrival:
+        """Pairs these details with the stored file, in the form that `intake` takes."""
         return intake.Arrival(file, self.name, self.format, self.password)
 
 
 def read_job_request(call: Call) -> NewJobRequest:
+    """Reads a request for a new job, and refuses one that the queue or account cannot take."""
     intake.check_accepting(call.queue)
     said = call.everything
     owner = _named_owner(said) if call.caller.print_server else call.person
@@ -89,7 +108,10 @@ def read_job_request(call: Call) -> NewJobRequest:
 
 
 def asks_to_hold(call: Call) -> bool:
-    """A time that we do not know still holds it, which is nearer to what was meant."""
+    """Says whether job-hold-until asks for the job to be held.
+
+    A time that we do not support still holds it, which is nearer to what was meant than printing.
+    """
     return call.everything.string("job-hold-until") not in (None, "no-hold")
 
 
@@ -115,6 +137,7 @@ def read_document_request(call: Call) -> DocumentRequest:
 
 
 def read_document_ticket(call: Call, job: Job | None) -> TicketRequest:
+    """Reads the print options sent with a document. `job` may be None for Validate-Document."""
     refuse_save_attributes(call)
     owner = job.owner if job else call.caller.person
     binding = bind(call, owner, job.application if job else "") if owner else _UNBOUND
@@ -123,6 +146,10 @@ def read_document_ticket(call: Call, job: Job | None) -> TicketRequest:
 
 
 def release_to_join(call: Call, owner: Person | None) -> Authorization | None:
+    """Returns the authorization whose token a print server sent with the job, if it sent one.
+
+    The token must be the owner's. `govprint/home/print_server_jobs.py` says what happens next.
+    """
     authorization = carried_token(call.everything) if call.caller.print_server else None
     if authorization:
         check_is_theirs(authorization, owner)
@@ -132,7 +159,11 @@ def release_to_join(call: Call, owner: Person | None) -> Authorization | None:
 def read_template(
     call: Call, binding: Binding, base: Ticket | None = None, *, is_settled: bool = False
 ) -> TicketRequest:
-    """A job has one ticket. Its first document may change it, and then it is settled."""
+    """Reads the Job Template attributes into a ticket, over `base`, and applies the policy.
+
+    A job has one ticket. Its first document may change it, and then it is settled: with
+    `is_settled`, an attribute that would change `base` is reported as ignored.
+    """
     said, offered = call.everything, call.queue.capabilities
     base = base or binding.default_ticket(call)
     ticket, ignored = read_ticket(said, offered, base)
@@ -158,7 +189,10 @@ def read_template(
 
 
 def _named_owner(said: Attributes) -> Person:
-    """A print server is believed. CUPS, as one, can send only requesting-user-name."""
+    """Returns the person in whose name a print server submits. The server is believed.
+
+    CUPS, as a print server, can send only requesting-user-name, so that is read too.
+    """
     for name in ("job-originating-user-name", "requesting-user-name"):
         if upn := normalize_upn(clean_text(said.string(name) or "")):
             if person := Person.objects.filter(upn=upn, is_active=True).first():

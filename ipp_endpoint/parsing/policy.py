@@ -1,4 +1,9 @@
-"""Binds a request to its sender's print policy, whether or not they asked what that is."""
+"""Binds a request to its sender's print policy, whether or not they asked what that is.
+
+The policy comes from our own rules (`govprint/policy/effective.py`). A queue may also name another
+installation as its policy service. The request must then carry that service's signed grant in
+job-authorization-uri, and gets only what both allow.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -20,20 +25,28 @@ POLICY_ATTRIBUTES = (
 
 @dataclass(frozen=True)
 class Binding:
+    """The policy that applies to one request."""
+
     policy: Policy
     application: str
+    """The program that the document came from, which rules can match."""
     granted: Policy | None
+    """What the queue's policy service granted, if it has one. `policy` is already within it."""
 
     def default_ticket(self, call: Call) -> Ticket:
-        """Colour is left to the gate, which says why if it has to take any away."""
+        """Returns the queue's default options, narrowed to what the policy allows.
+
+        Colour is left to the release gate, which says why if it has to take any away.
+        """
         offered = call.queue.capabilities
         return default_ticket(replace(self.policy.narrow(offered), color=offered.color))
 
     def restrict(self, call: Call, asked: Ticket) -> tuple[Ticket, Attributes, list[str]]:
-        """The ticket that is allowed, the attributes that were not, and why."""
+        """Returns the ticket that is allowed, the attributes that were not, and the reasons why."""
         allowed = self.policy.restrict(asked)
         before, after = ticket_attributes(asked), ticket_attributes(allowed.ticket)
         changed = Attributes.of({name: old for name, old in before.items() if old != after[name]})
+        # Report the paper under the name that the client used for it.
         if "media" in changed and "media-col" in call.everything:
             del changed["media"]
             changed["media-col"] = call.everything["media-col"]
@@ -41,11 +54,16 @@ class Binding:
 
 
 def application_of(call: Call) -> str:
+    """Returns the name of the program that printed, given alone or in document-format-details."""
     places = [call.everything, *call.everything.collections("document-format-details")]
     return clean_text(next(filter(None, (place.string(APPLICATION) for place in places)), ""))
 
 
 def bind(call: Call, owner: Person, application: str = "") -> Binding:
+    """Returns the policy for a request. Raises Refusal if the owner may not print at all.
+
+    A bad user-options-token, or a missing or bad grant, is refused too.
+    """
     application = application or application_of(call)
     policy, granted = policy_for(owner, [call.queue], application), None
     if (token := call.everything.integer("user-options-token")) is not None:

@@ -1,6 +1,11 @@
 """Reads how a job is to be saved and protected, in any of IPP's three spellings.
 
-What cannot be honoured is refused, never ignored, and no refusal repeats a value.
+A client can ask to save a job with job-save-accesses, job-save-disposition or job-storage, and to
+hold it for a PIN with job-password. They all reach one model: a `Saving`, which says who can find
+the job, and `Credentials`, which must be shown to print it. docs/ipp.md lists the members.
+
+What cannot be honoured is refused, never ignored, since the job would then be less protected than
+its sender believes. No refusal repeats a value, since it may be a secret.
 """
 
 from collections.abc import Collection
@@ -32,6 +37,7 @@ from govprint.people.models import Person
 from govprint.refusals import Refusal
 from ipp_endpoint.calls import Call, Unsupported
 
+# The attributes that can hold a secret. `dispatch.py` refuses them over plain HTTP.
 SECRET_BEARERS = (
     *("job-password", "job-save-accesses", "job-save-disposition", "document-password"),
     *("document-access", "access-oauth-token", "job-authorization-uri"),
@@ -55,22 +61,29 @@ _MAX_CERTIFICATE_OCTETS = 16_384
 
 @dataclass(frozen=True)
 class SaveRequest:
+    """How a new job is to be saved, protected and held. `saving` is None if it is not saved."""
+
     saving: Saving | None
     credentials: Credentials
     hold: bool
 
 
 def access_members() -> list[str]:
-    """A certificate can be proved only where we ask for one."""
+    """Returns the members of job-save-accesses that we support.
+
+    A certificate is among them only if there is a mutual TLS port, where it can be proved.
+    """
     certificate = ["access-x509-certificate"] if settings.MTLS_URL else []
     return ["access-oauth-token", "access-oauth-uri", *_TEXT_MEMBERS, *certificate]
 
 
 def read_save_request(call: Call, owner: Person) -> SaveRequest:
+    """Reads how a new job is to be saved and protected, and refuses what cannot be done."""
     said = call.everything
     if not any(name in said for name in (*SAVE_ATTRIBUTES, *SAVE_MEMBERS, *access_members())):
         return SaveRequest(None, Credentials(), False)
-    # A print server may carry a release's token loose, as the paper describes.
+    # A member outside its collection is refused. The exception is a release's token, which a print
+    # server may carry loose, as the GovPrint paper describes.
     loose = {*SAVE_MEMBERS, *access_members()} - {"access-oauth-token", "access-oauth-uri"}
     for name in sorted(loose & said.keys()):
         raise _refusal(name, "must be inside job-save-accesses or job-save-disposition")
@@ -89,7 +102,7 @@ def read_save_request(call: Call, owner: Person) -> SaveRequest:
 
 
 def presented_credentials(call: Call) -> Credentials:
-    """What a request to print a saved job shows."""
+    """Returns the credentials that a request to print a saved job shows."""
     accesses = _members(call.everything, "job-save-accesses", access_members())
     bearer = bearer_token(call.envelope.authorization)
     return Credentials(
@@ -100,7 +113,7 @@ def presented_credentials(call: Call) -> Credentials:
 
 
 def refuse_save_attributes(call: Call, names: Collection[str] = SAVE_ATTRIBUTES) -> None:
-    """For a request that comes too late to protect or to save its job."""
+    """Refuses these attributes in a request that comes too late to protect or to save its job."""
     for name in names:
         given = [value.data for value in call.everything.get(name, ())]
         if any(data and data != "none" for data in given):
@@ -114,6 +127,7 @@ def _refusal(
 
 
 def _members(said: Attributes, name: str, known: Collection[str]) -> Attributes:
+    """Returns a collection's members, and refuses any that is not in `known`."""
     members = said.collection(name)
     for member in members:
         if member not in known:
@@ -129,6 +143,7 @@ def _keyword(said: Attributes, name: str, choices: Collection[str]) -> str | Non
 
 
 def _saving(said: Attributes, owner: Person, credentials: Credentials) -> Saving | None:
+    """Returns how the job is to be saved, or None if it is not. The spellings must agree."""
     storage = _members(said, "job-storage", STORAGE_MEMBERS)
     stored = _keyword(storage, "job-storage-disposition", STORAGE_DISPOSITIONS)
     access = _keyword(storage, "job-storage-access", Audience.values)
@@ -136,13 +151,14 @@ def _saving(said: Attributes, owner: Person, credentials: Credentials) -> Saving
     saved = _keyword(disposition, "save-disposition", SAVE_DISPOSITIONS)
     if storage and not stored:
         raise _refusal("job-storage", "needs job-storage-disposition", Status.BAD_REQUEST)
-    # The two lists of dispositions run in parallel.
+    # The two lists of dispositions run in parallel, so an index means the same in both.
     ways = {STORAGE_DISPOSITIONS.index(stored)} if stored else set()
     ways |= {SAVE_DISPOSITIONS.index(saved)} if saved else set()
     if len(ways) > 1:
         raise _refusal(
             "job-storage", "and job-save-disposition differ", Status.CONFLICTING_ATTRIBUTES
         )
+    # With no disposition named, either collection implies index 1, which is "print-save".
     is_implied = bool(disposition) or "job-save-accesses" in said
     way = SAVE_DISPOSITIONS[ways.pop() if ways else is_implied]
     if way == "none":
@@ -156,6 +172,11 @@ def _saving(said: Attributes, owner: Person, credentials: Credentials) -> Saving
 
 
 def _secrets(said: Attributes, *, are_new: bool) -> dict[str, Secret]:
+    """Returns the secrets that a request gives, by kind. New ones are checked for being valid.
+
+    save-password counts as the password. job-password counts as the PIN, or as the password if
+    there is already a PIN. Either is dropped if it only repeats another secret.
+    """
     accesses = said.collection("job-save-accesses")
     secrets = {
         kind: _plain(name, accesses.octets(name), kind if are_new else None)
@@ -184,6 +205,7 @@ def _secrets(said: Attributes, *, are_new: bool) -> dict[str, Secret]:
 
 
 def _save_password(disposition: Attributes) -> Secret | None:
+    """Returns the hashed save-password, if any. Its three members must all be given, or none."""
     missing = [name for name in SAVE_MEMBERS[1:] if name not in disposition]
     if len(missing) == len(SAVE_MEMBERS[1:]):
         return None
@@ -196,6 +218,7 @@ def _save_password(disposition: Attributes) -> Secret | None:
 
 
 def _plain(name: str, octets: bytes, checked_as: str | None) -> Secret:
+    """Reads a secret that was sent as text. A new one must be valid for the kind `checked_as`."""
     try:
         text = octets.decode()
         if checked_as:
@@ -217,6 +240,10 @@ def _hashed(name: str, octets: bytes, encryption: str) -> Secret:
 
 
 def _token_holder(accesses: Attributes, *, required: bool) -> Person | None:
+    """Returns the person whose token is in job-save-accesses, if there is one.
+
+    It may be a print client's token or a release's. If `required`, one that is not live is refused.
+    """
     if not {"access-oauth-token", "access-oauth-uri"} & accesses.keys():
         return None
     if (accesses.string("access-oauth-uri") or settings.SERVICE_URL).rstrip(

@@ -17,7 +17,11 @@ MAX_IN_ONE_REQUEST = 100
 
 
 def subscribe(call: Call, job: Job | None, *, from_its_start: bool = False) -> list[Group]:
-    """One group of the response for each template, saying how it fared."""
+    """Makes the subscriptions that a request asks for, to a job or else to the whole queue.
+
+    It returns one group of the response for each template, saying how that one fared. With
+    `from_its_start`, a subscription also hears of the events that its job has already had.
+    """
     templates = call.request.every(GroupTag.SUBSCRIPTION)
     if len(templates) > MAX_IN_ONE_REQUEST:
         raise BadRequest(f"A request may make at most {MAX_IN_ONE_REQUEST} subscriptions.")
