@@ -1,3 +1,5 @@
+"""Admin's pages for visits, and its "Test connection" action for homes."""
+
 from typing import Any
 
 from django.contrib import admin, messages
@@ -30,6 +32,11 @@ class VisitAdmin(ReadOnlyAdmin):
 
 @admin.register(Home)
 class TestableHomeAdmin(HomeAdmin):
+    """The admin for homes, with an action that runs `diagnosis.py` on each.
+
+    It is registered here because `partners` may not import `guest`.
+    """
+
     actions = ("test_connection",)
 
     @admin.action(description="Test connection", permissions=["change"])

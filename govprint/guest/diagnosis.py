@@ -1,4 +1,8 @@
-"""Tests the connection to a home, one layer at a time, and names the first thing wrong."""
+"""Tests the connection to a home, one layer at a time, and names the first thing wrong.
+
+The layers are the network and TLS, the clock, OAuth, and IPP. Each check returns a sentence for the
+administrator, or an empty string if it passes. None starts a visit or makes a subscription.
+"""
 
 import socket
 import ssl
@@ -19,6 +23,7 @@ from govprint.ipp.errors import IppError, TransportError
 from govprint.partners.models import Home
 
 MAX_SKEW_SECONDS = 120
+# The operations that a home must support for us to print its people's jobs.
 NEEDED = (
     *(Operation.GET_JOBS, Operation.FETCH_JOB, Operation.ACKNOWLEDGE_JOB),
     *(Operation.FETCH_DOCUMENT, Operation.ACKNOWLEDGE_DOCUMENT),
@@ -31,7 +36,7 @@ _NOT_YET_VALID, _EXPIRED, _WRONG_HOST, _WRONG_ADDRESS = 9, 10, 62, 64
 
 
 def problem_with(home: Home) -> str:
-    """A sentence that starts with what is wrong, or nothing if all is well."""
+    """Returns a sentence that starts with what is wrong, or an empty string if all is well."""
     checks: list[Callable[[Home], str]] = [_reach, _clock, _oauth, _ipp]
     return next(filter(None, (check(home) for check in checks)), "")
 
@@ -78,7 +83,7 @@ def _clock(home: Home) -> str:
 
 
 def _oauth(home: Home) -> str:
-    """A made-up device code tries our credentials without starting anything."""
+    """Checks the metadata, and tries our credentials with a made-up code, which starts nothing."""
     try:
         endpoints = oauth_client.discover(home)
     except (HomeUnavailable, OAuthError) as error:
@@ -96,6 +101,11 @@ def _oauth(home: Home) -> str:
 
 
 def _ipp(home: Home) -> str:
+    """Checks that the home supports the operations that we need, and takes our credentials.
+
+    Anyone may ask for a printer's attributes, so the credentials are tried by asking for the events
+    of a made-up subscription. "Not found" means that they were accepted.
+    """
     try:
         with infrastructure_printer(home) as printer:
             asking = {"requested-attributes": "operations-supported"}

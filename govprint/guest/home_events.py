@@ -1,4 +1,8 @@
-"""What the IPP Proxy does about a home's events, and about those that it missed."""
+"""What the IPP Proxy does about a home's events, and about those that it missed.
+
+`proxy.py` calls these. They fetch nothing themselves: a fetchable job only makes `advance_visit` in
+`tasks.py` run sooner.
+"""
 
 from contextlib import suppress
 from itertools import groupby
@@ -18,7 +22,12 @@ from govprint.refusals import Refusal
 
 @transaction.atomic
 def hurry_visits(home: Home, device_uuid: str | None) -> None:
-    """A job is fetchable: a visitor has just confirmed, or else a recent release has grown."""
+    """Runs at once the visits that a fetchable job may be for, at one printer or else at all.
+
+    The event does not say whose job it is. If any visitor there is waiting, one has probably just
+    confirmed. Otherwise a recent release has grown, so the visits that still have a token look
+    again.
+    """
     live = Visit.objects.filter(home=home).exclude(sealed_credential="").select_related("printer")
     here = [visit for visit in live if device_uuid in (None, visit.printer.uuid.urn)]
     waiting = [visit for visit in here if visit.state == Visit.State.WAITING]
@@ -27,18 +36,20 @@ def hurry_visits(home: Home, device_uuid: str | None) -> None:
 
 
 def cancel_here(home: Home, home_job_id: int) -> None:
+    """Cancels our copy of a job that has been cancelled at its home."""
     for fetched in _unreported(home).filter(home_job_id=home_job_id):
         with suppress(Refusal):  # It has already ended.
             cancel(fetched.job)
 
 
 def catch_up(home: Home, printer: Client) -> None:
-    """After a gap in listening, look for new jobs and for cancellations."""
+    """Looks for the new jobs and the cancellations that a gap in listening may have hidden."""
     hurry_visits(home, None)
     active = _unreported(home).select_related("visit__printer").order_by("visit__printer_id")
     for device, jobs in groupby(active, key=lambda fetched: fetched.visit.printer.uuid.urn):
         job_ids = [fetched.home_job_id for fetched in jobs]
-        # Even one that has ended is "processing" until its report, with counts, is accepted.
+        # Even a job that has ended is listed as "processing" until its report is accepted. The home
+        # charges on the first final state, which must therefore come with the counts.
         asking = {
             "output-device-uuid": device,
             "job-ids": job_ids,

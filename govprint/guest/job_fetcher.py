@@ -1,4 +1,14 @@
-"""Fetches a visitor's jobs from their home (PWG 5100.18). It resumes if it is interrupted."""
+"""Fetches a visitor's jobs from their home (PWG 5100.18). It resumes if it is interrupted.
+
+Get-Jobs lists what the visitor's token opens. The first pass sends Fetch-Job for each new job, fits
+its ticket to our printer, and opens a job here with a `FetchedJob` row. The second pass
+acknowledges each open job, fetches the documents that it lacks, and closes it. The job is then
+checked and printed like any other, and `reporting.py` tells the home how it went.
+
+A job is saved here before it is acknowledged, since the home then stops listing it as fetchable. A
+later run therefore finds it among our rows, and carries on from the first missing document. When we
+are the home, `ipp_endpoint/operations/fetch.py` answers these requests.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +37,7 @@ MAX_JOBS = 200
 
 
 class Fetcher:
-    """Raises TransportError, or an IppError that may pass, when it is worth trying again."""
+    """One attempt to fetch all that a visit's token opens. `home` is the connection to use."""
 
     def __init__(self, visit: Visit, home: Client) -> None:
         self._visit = visit
@@ -35,6 +45,7 @@ class Fetcher:
         self.problem = ""
         """Why a job that was offered was not taken."""
         token, size = credential_of(visit).encode(), MAX_TEXT_OCTETS
+        # Every request carries these. A long token is split, since one value has a size limit.
         self._access: dict[str, object] = {
             "output-device-uuid": visit.printer.uuid.urn,
             "requesting-user-name": visit.home.client_id,
@@ -43,6 +54,10 @@ class Fetcher:
         }
 
     def fetch_all(self) -> None:
+        """Fetches the jobs that are new or part-fetched. One that cannot be is declined or aborted.
+
+        It raises TransportError, or an IppError that may pass, when it is worth trying again.
+        """
         known = self._visit.fetched_jobs.values_list("home_job_id", flat=True)
         for job_id in sorted(self._fetchable_ids() - set(known))[:MAX_JOBS]:
             try:
@@ -63,6 +78,7 @@ class Fetcher:
         return {number for job in answer.every(GroupTag.JOB) for number in job.integers("job-id")}
 
     def _open_job(self, job_id: int) -> None:
+        """Reads a job's ticket from the home, and opens a job here with no documents yet."""
         answer = self._home.send(Operation.FETCH_JOB, self._about(job_id))
         said = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
         printer = self._visit.printer
@@ -89,6 +105,7 @@ class Fetcher:
             )
 
     def _decline(self, job_id: int, error: IppError) -> None:
+        """Tells the home that we will not take a job. An error that may pass is raised instead."""
         if error.may_pass:
             raise error
         self.problem = error.message
@@ -97,6 +114,7 @@ class Fetcher:
             self._home.send(Operation.ACKNOWLEDGE_JOB, {**self._about(job_id), **why})
 
     def _fill_job(self, fetched: FetchedJob) -> None:
+        """Acknowledges a job, fetches the documents that it lacks, and closes it."""
         about = self._about(fetched.home_job_id)
         try:
             self._home.send(Operation.ACKNOWLEDGE_JOB, about)
@@ -120,6 +138,7 @@ class Fetcher:
 
 
 def _fit_for_visitor(ticket: Ticket, visit: Visit) -> Fit:
+    """Fits a ticket to the printer, in black and white if we allow that home's people no colour."""
     fitted = fit(ticket, visit.printer.capabilities)
     if visit.home.allows_color or fitted.ticket.print_color_mode == MONOCHROME:
         return fitted
@@ -128,7 +147,10 @@ def _fit_for_visitor(ticket: Ticket, visit: Visit) -> Fit:
 
 
 def _refuse_to_miscount(unsupported: Attributes) -> None:
-    """A lesser printer may drop a staple, but must not print the wrong number of copies."""
+    """Refuses a job whose number of copies we cannot print.
+
+    A lesser printer may drop a staple, but must not print the wrong number of copies.
+    """
     if "copies" in unsupported:
         raise IppError(
             Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,

@@ -1,3 +1,5 @@
+"""Visits, and the jobs that were fetched during them. `visits.py` says how a visit proceeds."""
+
 import uuid
 
 from django.db import models
@@ -30,11 +32,11 @@ class Visit(models.Model):
     token_endpoint = models.TextField()
     poll_seconds = models.PositiveIntegerField()
     sealed_credential = models.TextField(blank=True)
-    """The device code while waiting, then the token while more jobs may come."""
+    """The device code while waiting, then the token while more jobs may come. It is encrypted."""
     is_fetching = models.BooleanField(default=False)
-    """From approval until the jobs that were ticked have all been fetched."""
+    """True from approval until the jobs that were ticked have all been fetched."""
     expires_at = models.DateTimeField()
-    """When that credential does."""
+    """When the device code or the token expires."""
     approved_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -47,14 +49,16 @@ class Visit(models.Model):
 
 
 class FetchedJob(models.Model):
-    """Ties a visitor's job here to the same job at their home."""
+    """The link between a visitor's job here and the same job at their home."""
 
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="fetched_jobs")
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     home_job_id = models.IntegerField("job at home")
     document_count = models.PositiveIntegerField()
     reported_at = models.DateTimeField(null=True)
+    """When the home answered our final report."""
     report_refusal = models.TextField(blank=True)
+    """The home's reason, if it refused that report for good."""
 
     class Meta:
         constraints = [

@@ -1,4 +1,10 @@
-"""The device grant (RFC 8628), as a client of a visitor's home."""
+"""The device grant (RFC 8628), as a client of a visitor's home.
+
+`request_codes` starts a grant, and `visits.py` then calls `request_token` until the visitor has
+decided. Each raises OAuthError for an answer that OAuth defines as an error, and HomeUnavailable
+for any other failure. The home may be another supplier's, so every field of its answers is checked
+before it is used. When we are the home, `govprint/home/oauth_views.py` answers.
+"""
 
 import json
 from dataclasses import dataclass
@@ -14,16 +20,19 @@ from govprint.partners.models import Home
 from govprint.printers.models import Printer
 
 DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
+# The defaults are for an answer that gives no time. Any time that it does give is capped.
 DEFAULT_INTERVAL_SECONDS = 5
 DEFAULT_TOKEN_SECONDS = 600
 _LONGEST_SECONDS = 3600
 
 
 class HomeUnavailable(Exception):
-    """It could not be reached, or its answer made no sense."""
+    """The home could not be reached, or its answer made no sense."""
 
 
 class OAuthError(Exception):
+    """The home answered with an OAuth error code, such as "authorization_pending"."""
+
     def __init__(self, code: str) -> None:
         super().__init__(code)
         self.code = code
@@ -37,6 +46,11 @@ class Endpoints:
 
 @dataclass(frozen=True)
 class DeviceCodes:
+    """A new grant. The panel shows `user_code`, and we poll with the secret `device_code`.
+
+    Both last for `seconds`, and `interval` is the number of seconds to leave between polls.
+    """
+
     device_code: str
     user_code: str
     verification_uri: str
@@ -53,6 +67,7 @@ class Token:
 
 
 def discover(home: Home) -> Endpoints:
+    """Reads a home's endpoints from its metadata: the mutual TLS ones, if we have a certificate."""
     issuer = urlsplit(home.url.rstrip("/"))
     well_known = issuer._replace(path=f"/.well-known/oauth-authorization-server{issuer.path}")
     metadata = _exchange(home, well_known.geturl())
@@ -66,6 +81,7 @@ def discover(home: Home) -> Endpoints:
 
 
 def request_codes(home: Home, printer: Printer) -> DeviceCodes:
+    """Starts a grant. It names the printer, so that the visitor can check it before confirming."""
     endpoints = discover(home)
     form = {
         "output_device_uuid": printer.uuid.urn,
@@ -85,13 +101,14 @@ def request_codes(home: Home, printer: Printer) -> DeviceCodes:
 
 
 def request_token(home: Home, endpoint: str, device_code: str) -> Token:
+    """Polls once for the token. Until the visitor has confirmed, it raises OAuthError."""
     answer = _exchange(home, endpoint, {"grant_type": DEVICE_GRANT, "device_code": device_code})
     seconds = _seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS)
     return Token(_text(answer, "access_token"), seconds)
 
 
 def _exchange(home: Home, url: str, form: dict[str, str] | None = None) -> dict[str, Any]:
-    """A GET, or with a form a POST under our credentials."""
+    """Sends a GET, or with a form a POST under our credentials, and returns the JSON answer."""
     basic = (quote_plus(home.client_id), quote_plus(home.client_secret))
     try:
         with (
@@ -123,7 +140,10 @@ def _text(answer: dict[str, Any], name: str) -> str:
 
 
 def _endpoint(metadata: dict[str, Any], name: str, home: Home) -> str:
-    """Our secret goes only to an address that our administrator entered."""
+    """Returns an endpoint from the metadata, if its host and port are ones that we know.
+
+    Our secret is sent there, and must go only to an address that our administrator entered.
+    """
     endpoint = _text(metadata, name)
     entered = {urlsplit(url).netloc for url in (home.url, http_url(home.infrastructure_uri))}
     if not endpoint.startswith(tuple(f"https://{netloc}/" for netloc in entered)):
@@ -132,6 +152,7 @@ def _endpoint(metadata: dict[str, Any], name: str, home: Home) -> str:
 
 
 def _link(answer: dict[str, Any], name: str) -> str:
+    """Returns a link to show to the visitor, or an empty string unless it is HTTPS."""
     value = answer.get(name)
     return (
         clean_text(value, 1000) if isinstance(value, str) and value.startswith("https://") else ""

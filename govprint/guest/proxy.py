@@ -1,4 +1,14 @@
-"""The IPP Proxy's standing part: a subscription at every home, so that visitors never wait."""
+"""The `proxy` process: it keeps a subscription at every home, so that visitors need not wait.
+
+One `Listener` thread for each home waits for events with Get-Notifications (RFC 3996), and passes
+them to `home_events.py`. That is how we hear at once of a job that has become fetchable, or has
+been cancelled. Workers do the fetching, and a visit also polls for its token, so it still prints if
+this process is down.
+
+Several proxy processes may run. Each takes a short lease on a home's row, by a conditional UPDATE,
+and follows only the homes that it holds. It renews its leases as it runs, and gives them up when it
+stops.
+"""
 
 import logging
 import threading
@@ -30,7 +40,10 @@ LONGEST_WAIT_SECONDS = 15
 
 
 def follow_homes(stop: threading.Event) -> None:
-    """Keep one listener for each active home, replacing it when its settings change."""
+    """Keeps one listener for each active home that this process holds, until `stop` is set.
+
+    A listener is replaced when its home's settings change.
+    """
     listeners: dict[tuple[object, ...], Listener] = {}
     holder = uuid.uuid4().hex
     while not stop.is_set():
@@ -47,7 +60,10 @@ def follow_homes(stop: threading.Event) -> None:
 
 
 def _leased_homes(holder: str) -> list[Home]:
-    """Only one proxy follows each home. Another takes over when its lease runs out."""
+    """Takes the free leases, renews those that are a third used, and returns the homes held.
+
+    Only one proxy follows each home. Another takes over when its lease runs out.
+    """
     now, homes = timezone.now(), Home.objects.filter(is_active=True)
     is_free = Q(proxy_leased_until=None) | Q(proxy_leased_until__lt=now)
     due = homes.filter(is_free | Q(proxy_holder=holder, proxy_leased_until__lt=now + LEASE * 2 / 3))
@@ -57,11 +73,14 @@ def _leased_homes(holder: str) -> list[Home]:
 
 
 def _settings_of(home: Home) -> tuple[object, ...]:
+    """Returns the settings that a listener depends on, as the key under which it is kept."""
     credentials = (home.client_id, home.sealed_secret, home.certificate_id)
     return home.pk, home.infrastructure_uri, home.ca_certificates, *credentials
 
 
 class Listener(threading.Thread):
+    """A thread that follows one home's events, and reconnects after any failure."""
+
     def __init__(self, home: Home) -> None:
         super().__init__(name=f"proxy-{home.slug}", daemon=True)
         self.stopping = threading.Event()
@@ -81,6 +100,7 @@ class Listener(threading.Thread):
                 self._recover_from(error)
 
     def _listen(self, printer: Client) -> None:
+        """Subscribes if need be, catches up on what was missed, and takes events until stopped."""
         if self._subscription_id is None:
             self._subscribe(printer)
             logger.info("Following the home %s", self._home.slug)
@@ -93,6 +113,7 @@ class Listener(threading.Thread):
         printer.send(Operation.CANCEL_SUBSCRIPTION, self._about_subscription())
 
     def _recover_from(self, error: Exception) -> None:
+        """Waits longer after each failure, and forgets a subscription that the home has lost."""
         if isinstance(error, IppError) and error.status == Status.NOT_FOUND:
             self._subscription_id = None
         self._failures += 1
@@ -131,6 +152,7 @@ class Listener(threading.Thread):
         return {**self._caller, "notify-subscription-id": self._subscription_id}
 
     def _take_events(self, printer: Client) -> None:
+        """Sends one Get-Notifications, which the home may hold open, and acts on its events."""
         started = time.monotonic()
         asking = {
             "notify-subscription-ids": self._subscription_id,

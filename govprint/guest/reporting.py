@@ -1,4 +1,10 @@
-"""Tells a visitor's home what came out, where and when."""
+"""Tells a visitor's home what came out, where and when.
+
+The task `report_job` calls this. While a job prints, progress reports are sent but may be lost.
+When it ends, the final report is sent until the home answers, because the home charges by it.
+Reports go under our own identity, since the visitor's token may have gone by then. When we are the
+home, `ipp_endpoint/operations/reporting.py` takes them.
+"""
 
 from django.utils import timezone
 
@@ -15,7 +21,10 @@ from govprint.printers.ticket_attributes import ticket_attributes
 
 
 def report(fetched: FetchedJob) -> None:
-    """Raises TransportError, or an IppError that may pass, when it is worth trying again."""
+    """Sends the final report: each document's status, and then the job's.
+
+    It raises TransportError, or an IppError that may pass, when it is worth trying again.
+    """
     visit, job = fetched.visit, fetched.job
     about = _about(fetched)
     outcome = {"output-device-assigned": visit.printer.name, **_outcome(job)}
@@ -31,7 +40,7 @@ def report(fetched: FetchedJob) -> None:
 
 
 def report_progress(fetched: FetchedJob) -> None:
-    """So that the visitor's phone can show that it is printing, or what is holding it up."""
+    """Says that a job is printing, or what is holding it up, for the visitor's phone to show."""
     job = fetched.job
     is_stuck = job.stage == Stage.STOPPED or job.stalled_since is not None
     status = {
@@ -52,7 +61,7 @@ def _about(fetched: FetchedJob) -> dict[str, object]:
 
 
 def _tell(home: Client, operation: Operation, about: dict[str, object], group: Group) -> str:
-    """Returns the home's reason, if it refuses for good."""
+    """Sends one update. Returns the home's reason if it refuses for good, and else ""."""
     try:
         home.send(operation, about, group)
     except IppError as error:
@@ -63,6 +72,7 @@ def _tell(home: Client, operation: Operation, about: dict[str, object], group: G
 
 
 def _outcome(job: Job) -> dict[str, object]:
+    """Returns when the job ended, and the options that were really used, as -actual attributes."""
     used = ticket_attributes(job.used_ticket)
     del used["page-ranges"]
     actual = {f"{name}-actual": value for name, value in used.items()}
@@ -90,7 +100,11 @@ def _job_status(job: Job) -> dict[str, object]:
 
 
 def _document_statuses(job: Job) -> dict[int, dict[str, object]]:
-    """A part-printed job's impressions are put down to its documents in order."""
+    """Returns each document's state and count, by its number.
+
+    Only the whole job has a count, so a part-printed job's impressions are put down to its
+    documents in order.
+    """
     left = job.impressions_completed or 0
     statuses: dict[int, dict[str, object]] = {}
     for document in job.documents.all():

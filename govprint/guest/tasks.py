@@ -37,6 +37,7 @@ WAIT_FOR_MORE_JOBS = timedelta(seconds=60)
 
 
 def start_visit(printer: Printer, home: Home) -> Visit:
+    """Gets a code from the home, saves the visit and schedules its first poll."""
     visit = visits.new_visit(printer, home)
     with transaction.atomic():
         visit.save()
@@ -78,6 +79,7 @@ def advance_visit(visit_id: int) -> datetime | None:
 
 @durable("report-job")
 def report_job(fetched_id: int) -> None:
+    """Tells the home how a job is going, or how it ended. The final report is retried."""
     fetched = FetchedJob.objects.get(pk=fetched_id)
     if not fetched.job.has_ended:
         with suppress(TransportError, IppError):  # Only the last report must arrive.

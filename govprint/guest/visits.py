@@ -1,4 +1,10 @@
-"""A visit's course: getting a code, waiting for the token, and how it ends."""
+"""The states of a visit: getting a code, waiting for the token, and how it ends.
+
+A visit is WAITING while the panel shows its code. The token makes it PRINTING. Without one, it ends
+as DENIED, EXPIRED or FAILED. A printing visit ends once fetching is over and all its jobs have
+ended: as COMPLETED if nothing went wrong, and otherwise as FAILED, with the first problem as its
+message. `tasks.py` calls these steps in order.
+"""
 
 import logging
 from datetime import datetime
@@ -25,13 +31,18 @@ from govprint.work.durable import TryLater, after
 
 logger = logging.getLogger(__name__)
 
+# What each "slow_down" from the home adds to the time between polls.
 SLOW_DOWN_SECONDS = 5
 CREDENTIAL_PURPOSE = "visit credential"
 _ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EXPIRED}
 
 
 def new_visit(printer: Printer, home: Home) -> Visit:
-    """Ask the home for a code. The visit is not yet saved."""
+    """Asks the home for a code, and returns a visit that is not yet saved.
+
+    It raises Refusal if the printer cannot take the visitor, if the quota for that home's visitors
+    is used up, or if the home gives no code.
+    """
     if not printer.takes_guests:
         problem = say("{printer} does not take guests. Ask for one that does.", printer=printer)
         raise Refusal("guests_not_taken", problem, HTTPStatus.FORBIDDEN)
@@ -64,11 +75,16 @@ def new_visit(printer: Printer, home: Home) -> Visit:
 
 
 def credential_of(visit: Visit) -> str:
+    """Returns the visit's device code or token, decrypted."""
     return unseal(visit.sealed_credential, CREDENTIAL_PURPOSE)
 
 
 def poll(visit: Visit) -> datetime | None:
-    """Ask once for the token. Returns when to ask again, if the visitor has yet to decide."""
+    """Asks once for the token. Returns when to ask again, if the visitor has yet to decide.
+
+    After None, the visit either has its token or has ended. While the home cannot be reached and
+    the code is still live, it raises TryLater.
+    """
     try:
         token = oauth_client.request_token(visit.home, visit.token_endpoint, credential_of(visit))
     except HomeUnavailable as error:
@@ -90,6 +106,7 @@ def poll(visit: Visit) -> datetime | None:
 
 
 def finish_fetching(visit: Visit, problem: str = "") -> None:
+    """Records that fetching is over, with any problem, and ends the visit if its jobs have."""
     if visit.is_fetching:  # A later look that fails takes nothing from what has printed.
         _update(visit, is_fetching=False, message=problem)
     conclude(visit)
@@ -97,7 +114,7 @@ def finish_fetching(visit: Visit, problem: str = "") -> None:
 
 @transaction.atomic
 def conclude(visit: Visit) -> None:
-    """End a visit if all its jobs have been fetched and have ended."""
+    """Ends a visit if all its jobs have been fetched and have ended."""
     visit.refresh_from_db(from_queryset=Visit.objects.select_for_update())
     jobs = Job.objects.filter(pk__in=visit.fetched_jobs.values("job"))
     if (
@@ -123,6 +140,7 @@ def end(visit: Visit, state: Visit.State, message: str = "") -> None:
 
 
 def _wait_or_end(visit: Visit, error: str) -> datetime | None:
+    """Acts on a poll's OAuth error. Returns when to poll again, or None if the visit ended."""
     if error == "slow_down":
         _update(visit, poll_seconds=visit.poll_seconds + SLOW_DOWN_SECONDS)
     if error in _ENDINGS:
@@ -141,6 +159,7 @@ def _wait_or_end(visit: Visit, error: str) -> datetime | None:
 
 
 def _update(visit: Visit, **fields: Any) -> None:
+    """Sets these fields alone, in the row and on the object."""
     Visit.objects.filter(pk=visit.pk).update(**fields)
     for name, value in fields.items():
         setattr(visit, name, value)

@@ -1,4 +1,9 @@
-"""Entering a printer's code, and confirming or refusing, whoever's printer it is."""
+"""Lets a person enter a printer's code, and then confirm or refuse, whoever's printer it is.
+
+A code from a partner's printer stands for an `Authorization`, and one from our own for a
+`PanelSession`. The portal's pages and API call this module for both, and it passes the decision on
+to `device_grant.py` or `panel_sessions.py`. Codes are short, so wrong guesses are limited.
+"""
 
 from collections.abc import Collection
 
@@ -17,10 +22,15 @@ GUESSES_FOR_PERSON = 10
 GUESSES_FOR_ADDRESS = 100  # A whole office may share one.
 
 Asking = Authorization | PanelSession
+"""The request that a code stands for."""
 
 
 def enter_code(person: Person, typed: str, address: str) -> Asking:
-    """Find the request that a code stands for. Without the right to use it, it is denied."""
+    """Returns the open request that a typed code stands for, or raises Refusal.
+
+    If the person may not print as a guest at that partner, the grant is also denied, which the
+    partner hears at its next poll.
+    """
     limits = {f"code {person.pk}": GUESSES_FOR_PERSON, f"code at {address}": GUESSES_FOR_ADDRESS}
     with guessing(limits):
         asking = _find(user_codes.normalized(typed))
@@ -40,12 +50,17 @@ def enter_code(person: Person, typed: str, address: str) -> Asking:
 def approve(
     asking: Asking, person: Person, job_ids: Collection[int], passes: Collection[Pass] = ()
 ) -> Release:
+    """Releases the jobs to the printer that showed the code.
+
+    `passes` show that protected jobs' secrets have been given.
+    """
     if isinstance(asking, PanelSession):
         return panel_sessions.approve(asking, person, job_ids, passes)
     return device_grant.approve(asking, person, job_ids, passes)
 
 
 def refuse(asking: Asking, person: Person) -> None:
+    """Records that the person said no, which uses the code up."""
     if isinstance(asking, PanelSession):
         panel_sessions.refuse(asking, person)
     else:

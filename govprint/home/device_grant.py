@@ -1,4 +1,9 @@
-"""The person's side of the device grant: confirming or refusing."""
+"""The person's side of the device grant: confirming or refusing a partner's code.
+
+A grant is decided once, with its row locked. Confirming it and releasing the jobs
+(`govprint/releases/gate.py`) are one transaction, so there is never a token without jobs, rights
+and quota behind it. The partner learns of the decision through `polling.py`.
+"""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -25,7 +30,10 @@ def approve(
     job_ids: Collection[int],
     passes: Collection[Pass] = (),
 ) -> Release:
-    """A refusal at the gate undoes this, so the code stays good for another try."""
+    """Confirms the grant, and releases the jobs to the partner's printer.
+
+    A refusal at the gate undoes the confirmation, so the code stays good for another try.
+    """
     with trail.noting_refusal(person, attempt_at(authorization.printer)), transaction.atomic():
         grant = _decide(authorization, person, DeviceGrant.AUTHORIZED)
         # A code that was confirmed in its last second must still be worth a token.
@@ -51,6 +59,7 @@ def _decide(authorization: Authorization, person: Person, status: str) -> Device
 
 
 def check_open(grant: DeviceGrant) -> None:
+    """Raises Refusal if the grant has already been decided, or has expired."""
     if grant.status != DeviceGrant.AUTHORIZATION_PENDING:
         raise user_codes.used_code()
     if grant.expires <= timezone.now():

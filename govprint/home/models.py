@@ -1,3 +1,5 @@
+"""The requests that codes stand for, at partners' printers and at our own."""
+
 import uuid
 
 from django.db import models
@@ -13,7 +15,12 @@ from govprint.releases.models import Release
 
 
 class Authorization(models.Model):
-    """What we add to one of the toolkit's device grants: the printer, the jobs and the token."""
+    """A partner's request to print for whoever enters its code.
+
+    It is what we add to one of django-oauth-toolkit's device grants: the printer, the jobs and the
+    token. `release` is set when the person confirms. `redeemed_at` and `token` are set when the
+    partner exchanges its device code, which it can do only once.
+    """
 
     grant = models.OneToOneField(DeviceGrant, models.CASCADE, related_name="+")
     partner = models.ForeignKey(Partner, models.CASCADE, related_name="+")
@@ -36,7 +43,11 @@ class Authorization(models.Model):
 
 
 class PanelSession(models.Model):
-    """One of our own people at one of our panels, who says who they are by code and phone."""
+    """One of our own people's turn at one of our panels.
+
+    They say who they are by entering the panel's code on their phone, or by a job's PIN. `person`
+    is set once they have, and `release` once they have printed.
+    """
 
     class Purpose(models.TextChoices):
         RELEASE = "release"
@@ -56,6 +67,7 @@ class PanelSession(models.Model):
 
     @property
     def state(self) -> str:
+        """How far the session has got, for the panel to show. It is worked out, not stored."""
         if self.release:
             children = self.release.children.all()
             if not all(child.has_ended for child in children):
@@ -69,7 +81,7 @@ class PanelSession(models.Model):
 
 
 class Joining(models.Model):
-    """A job that is to join an approved release as soon as it has been checked."""
+    """A print server's job that is to join an approved release as soon as it has been checked."""
 
     job = models.OneToOneField(Job, models.CASCADE, related_name="+")
     authorization = models.ForeignKey(Authorization, models.CASCADE, related_name="+")

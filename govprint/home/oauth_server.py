@@ -1,6 +1,12 @@
-"""django-oauth-toolkit, limited to two uses and held to their standards.
+"""Limits django-oauth-toolkit to two uses, and holds each to its standard.
 
-Partners have the device grant. Print clients have the authorization code with PKCE.
+Partners have the device grant, with the scope "release". Print clients have the authorization code
+with PKCE, and refresh tokens, with the scope "print". The settings name `Server` and `Validator`,
+and the views in `oauth_views.py` reach them through the toolkit.
+
+The toolkit's device grant alone would issue a token for every replay of a device code. Here a code
+is used up by a conditional UPDATE, in the transaction that saves its token, so two polls that race
+get one token between them. `tokens.py` says what that token opens.
 """
 
 from typing import Any
@@ -39,12 +45,15 @@ AUTHENTICATED_CLIENT = "govprint.client"
 
 
 class Validator(OAuth2Validator):
+    """Answers oauthlib's questions about clients, scopes and codes, and saves its tokens."""
+
     def client_authentication_required(self, request: Any, *args: Any, **kwargs: Any) -> bool:
         return request.grant_type not in PRINT_CLIENT_GRANTS
 
     def get_default_scopes(
         self, client_id: str, request: Any, *args: Any, **kwargs: Any
     ) -> list[str]:
+        """Returns the one scope that this kind of client may have."""
         is_partner = request.client.client_type == Application.CLIENT_CONFIDENTIAL
         return [RELEASE_SCOPE if is_partner else print_clients.SCOPE]
 
@@ -61,12 +70,17 @@ class Validator(OAuth2Validator):
         return bool(request.client.redirect_uri_allowed(redirect_uri))
 
     def authenticate_client(self, request: Any, *args: Any, **kwargs: Any) -> bool:
+        """Accepts the partner that the view has already authenticated."""
         request.client = request.headers.get(AUTHENTICATED_CLIENT)
         return request.client is not None
 
     def validate_device_code(
         self, client_id: str, code: str, request: Any, *args: Any, **kwargs: Any
     ) -> str | None:
+        """Returns the status of a partner's device code, or None if it has no such unused code.
+
+        When a token is due, it also notes on `request` whom and what the token is for.
+        """
         unredeemed = Authorization.objects.filter(
             grant__device_code=digest(code), partner__application=request.client, redeemed_at=None
         )
@@ -91,7 +105,10 @@ class Validator(OAuth2Validator):
             self._redeem(token, request)
 
     def _redeem(self, token: Any, request: Any) -> None:
-        """The toolkit would issue a token for every replay, so the code is used up here."""
+        """Uses up the device code, saves its token, and schedules the clean-up for its expiry.
+
+        The toolkit would otherwise issue a token for every replay.
+        """
         authorization = Authorization.objects.filter(pk=request.authorization_id)
         if not authorization.filter(redeemed_at=None).update(redeemed_at=timezone.now()):
             raise InvalidGrantError(request=request)
@@ -102,6 +119,8 @@ class Validator(OAuth2Validator):
 
 
 class Server(AuthorizationEndpoint, DeviceAuthorizationEndpoint, TokenEndpoint):
+    """An oauthlib server with only the endpoints and grants that we offer."""
+
     def __init__(self, validator: Any, **toolkit_defaults: Any) -> None:
         DeviceAuthorizationEndpoint.__init__(
             self,

@@ -1,4 +1,12 @@
-"""The OAuth endpoints. The toolkit's own pages, which approve anything, are not mounted."""
+"""The OAuth endpoints that programs call. The routes are in `govprint/urls.py`.
+
+A partner reads `metadata`, asks `device_authorization` for a code, and then polls `token` until the
+person has decided (`code_entry.py`). A print client uses `register` and `token`, and sends its
+person to the page in `portal/pages/authorizing.py`.
+
+The views check the form and authenticate the partner, and django-oauth-toolkit then makes the codes
+and tokens (`oauth_server.py`). Its own pages, which approve anything, are not mounted.
+"""
 
 import json
 from collections.abc import Callable
@@ -40,7 +48,7 @@ View = Callable[[HttpRequest], JsonResponse]
 
 @require_safe
 def metadata(request: HttpRequest) -> JsonResponse:
-    """RFC 8414, and RFC 8705 section 5."""
+    """Describes this server (RFC 8414), and its mutual TLS endpoints (RFC 8705 section 5)."""
     for_partners = {
         "device_authorization_endpoint": reverse("oauth-device-authorization"),
         "token_endpoint": reverse("oauth-token"),
@@ -67,7 +75,10 @@ def metadata(request: HttpRequest) -> JsonResponse:
 @csrf_exempt
 @require_POST
 def register(request: HttpRequest) -> JsonResponse:
-    """RFC 7591, for programs on a person's own computer. It stores nothing about them."""
+    """Registers a program on a person's own computer as a print client (RFC 7591).
+
+    It stores nothing about the program: all of them are given the same client id.
+    """
     try:
         uris = json.loads(request.body)["redirect_uris"]
         is_local = uris and all(print_clients.is_loopback(uri) for uri in uris)
@@ -88,7 +99,7 @@ def register(request: HttpRequest) -> JsonResponse:
 
 
 def _takes_a_form(view: View) -> View:
-    """RFC 6749 section 3.2."""
+    """Makes a view take only a POSTed form, with no parameter repeated (RFC 6749 section 3.2)."""
 
     @csrf_exempt
     @require_POST
@@ -106,6 +117,8 @@ def _takes_a_form(view: View) -> View:
 
 
 def _for_partners(view: Callable[[HttpRequest, Partner], JsonResponse]) -> View:
+    """Makes a view authenticate its partner, which it is given as a second argument."""
+
     @wraps(view)
     def checked(request: HttpRequest) -> JsonResponse:
         partner = _authenticated_partner(request)
@@ -124,6 +137,11 @@ def _for_partners(view: Callable[[HttpRequest, Partner], JsonResponse]) -> View:
 @_takes_a_form
 @_for_partners
 def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse:
+    """Starts a device grant for one of a partner's printers.
+
+    The answer has a user code for the panel to show, and a device code to poll with. Only the
+    device code's digest is stored.
+    """
     try:
         device_uuid = device_id(request.POST.get("output_device_uuid", ""))
     except ValueError as error:
@@ -162,6 +180,7 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
 
 @_takes_a_form
 def token(request: HttpRequest) -> JsonResponse:
+    """Issues a token to a print client, or answers a partner's poll for one."""
     if request.POST.get("grant_type") in PRINT_CLIENT_GRANTS:
         return _issue_token(request)
     return _answer_poll(request)
@@ -169,6 +188,7 @@ def token(request: HttpRequest) -> JsonResponse:
 
 @_for_partners
 def _answer_poll(request: HttpRequest, partner: Partner) -> JsonResponse:
+    """Answers a poll for an undecided code itself, and passes any other to the toolkit."""
     if request.POST.get("grant_type") == DEVICE_GRANT:
         code = request.POST.get("device_code", "")
         if error := polling.undecided_error(partner.application.client_id, code):
@@ -182,6 +202,7 @@ def _issue_token(request: HttpRequest) -> JsonResponse:
 
 
 def _authenticated_partner(request: HttpRequest) -> Partner | None:
+    """Returns the partner that HTTP Basic, the form or the client certificate proves, if any."""
     client_id, secret = request.POST.get("client_id", ""), request.POST.get("client_secret", "")
     if basic := basic_credentials(request.headers.get("Authorization", "")):
         named, (client_id, secret) = client_id, map(unquote_plus, basic)

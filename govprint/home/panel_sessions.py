@@ -1,4 +1,10 @@
-"""What our own people can do at one of our panels."""
+"""What our own people can do at the panel of one of our own printers.
+
+The panel calls `start` and shows the session's code. The person enters it on their phone
+(`code_entry.py`), and then either releases jobs with `approve`, or uses `sign_in` so that the panel
+can print a saved job. `print_by_pin` needs no phone. A code works once, because claiming a session
+locks its row. No OAuth is involved, and every release goes through `govprint/releases/gate.py`.
+"""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -25,11 +31,15 @@ from govprint.releases.models import Release
 from govprint.releases.reprints import passes_for
 
 SIGNED_IN_FOR = timedelta(minutes=3)
+# The wrong PINs allowed: for one person at one panel, for everyone at one panel, and for one person
+# at all panels.
 GUESSES_FOR_PERSON, GUESSES_AT_PANEL, GUESSES_AT_ALL_PANELS = 5, 30, 20
+# A PIN is tried against only this many of the person's newest protected jobs.
 MOST_PIN_JOBS = 20
 
 
 def start(printer: Printer, purpose: str) -> PanelSession:
+    """Opens a session with a new code, unless the printer has too many codes waiting."""
     now = timezone.now()
     waiting = PanelSession.objects.filter(printer=printer, person=None, expires_at__gt=now)
     user_codes.check_open_code_limit(waiting.count())
@@ -44,13 +54,17 @@ def start(printer: Printer, purpose: str) -> PanelSession:
 def approve(
     session: PanelSession, person: Person, job_ids: Collection[int], passes: Collection[Pass]
 ) -> Release:
+    """Releases the jobs to the session's printer. After a refusal, the code is still good."""
     with trail.noting_refusal(person, attempt_at(session.printer)), transaction.atomic():
         _claim(session, person)
         return _release(session, person, job_ids, passes)
 
 
 def sign_in(session: PanelSession, person: Person) -> None:
-    """The panel may then list the saved jobs that they can find, and print one as them."""
+    """Signs the person in at the panel for a few minutes.
+
+    The panel may then list the saved jobs that they can find, and print one as them.
+    """
     _claim(session, person, expires_at=timezone.now() + SIGNED_IN_FOR)
     trail.record(Action.SIGN_IN, person, f"At the panel of {session.printer}")
 
@@ -60,6 +74,7 @@ def refuse(session: PanelSession, person: Person) -> None:
 
 
 def person_at(session: PanelSession) -> Person:
+    """Returns the person who is signed in at the panel, or raises Refusal if nobody is."""
     if session.state != "signed-in" or session.person is None:
         problem = say("You are no longer signed in at this printer. Start again.")
         raise Refusal("not_signed_in", problem, HTTPStatus.CONFLICT)
@@ -67,6 +82,7 @@ def person_at(session: PanelSession) -> Person:
 
 
 def print_saved(session: PanelSession, job_id: int, given: Credentials) -> None:
+    """Prints a saved job as the person who is signed in, which ends their sign-in."""
     person = person_at(session)
     if not Job.objects.saved_for(person).filter(pk=job_id).exists():
         problem = say("That document is no longer saved.")
@@ -78,7 +94,10 @@ def print_saved(session: PanelSession, job_id: int, given: Credentials) -> None:
 
 
 def print_by_pin(printer: Printer, upn: str, pin: str) -> PanelSession:
-    """Print every waiting job of theirs that has this PIN. A refusal does not say who has any."""
+    """Prints the person's held jobs that have this PIN, and returns a session to follow them by.
+
+    A refusal does not say whether the person exists, or has any jobs.
+    """
     upn = normalize_upn(clean_text(upn))
     held = Job.objects.filter(owner__upn=upn, stage=Stage.HELD, protection__isnull=False)
     limits = {
@@ -100,6 +119,7 @@ def print_by_pin(printer: Printer, upn: str, pin: str) -> PanelSession:
 
 
 def check_open(session: PanelSession) -> None:
+    """Raises Refusal if the session's code has been used, or has expired."""
     if session.person_id:
         raise user_codes.used_code()
     if session.expires_at <= timezone.now():
@@ -108,6 +128,7 @@ def check_open(session: PanelSession) -> None:
 
 @transaction.atomic
 def _claim(session: PanelSession, person: Person, **fields: object) -> None:
+    """Uses up the session's code for this person, and sets `fields` in the same update."""
     row = PanelSession.objects.filter(pk=session.pk)
     current = row.select_for_update().first()
     if current is None:

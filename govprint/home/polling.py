@@ -1,4 +1,10 @@
-"""The partner's side of the device grant: asking, again and again, for its token."""
+"""Answers a partner that polls for its token, until one is due (RFC 8628 section 3.5).
+
+Nearly every poll is for a code that is still undecided, and `undecided_error` answers those before
+django-oauth-toolkit is reached. The rest go through `oauth_server.py`, which asks `poll_error`.
+Only an undecided code is ever told to slow down, so a partner may poll as soon as it hears that a
+job is fetchable.
+"""
 
 from datetime import datetime, timedelta
 
@@ -17,7 +23,10 @@ _TOO_SOON = timedelta(seconds=INTERVAL_SECONDS * 0.75)
 
 
 def undecided_error(client_id: str, device_code: str) -> str | None:
-    """The answer to nearly every poll, at the cost of one read. None leaves it to the toolkit."""
+    """Returns "authorization_pending" or "slow_down" if the code is live and still undecided.
+
+    That costs one read of the database. None leaves the poll to the toolkit.
+    """
     key, now = digest(device_code), timezone.now()
     grants = DeviceGrant.objects.filter(device_code=key)
     for owner, status, expires in grants.values_list("client_id", "status", "expires"):
@@ -30,7 +39,7 @@ def undecided_error(client_id: str, device_code: str) -> str | None:
 
 
 def poll_error(authorization: Authorization) -> str | None:
-    """RFC 8628 section 3.5's reason for giving no token yet, or None if one is due."""
+    """Returns RFC 8628 section 3.5's reason for giving no token yet, or None if one is due."""
     grant = authorization.grant
     if grant.status == DeviceGrant.DENIED:
         return errors.AccessDenied.error
@@ -44,6 +53,7 @@ def poll_error(authorization: Authorization) -> str | None:
 
 
 def _is_hasty(key: str, now: datetime) -> bool:
+    """Says whether a poll has come too soon after the last, and otherwise notes its time."""
     last: datetime | None = cache.get(f"poll-{key}")
     if last and now - last < _TOO_SOON:
         return True

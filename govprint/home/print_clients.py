@@ -1,4 +1,8 @@
-"""OAuth for the programs through which our own people print."""
+"""OAuth for the programs through which our own people print.
+
+A person allows a program in their browser. It then sends a bearer token to the IPP queues in place
+of a print password. These tokens have nothing to do with roaming, whose tokens are in `tokens.py`.
+"""
 
 from urllib.parse import urlsplit
 
@@ -17,6 +21,7 @@ _LOOPBACK_HOSTS = ("127.0.0.1", "::1", "localhost")
 
 
 def loopback_client() -> Application:
+    """Returns the one client for programs on people's own computers, making it if need be."""
     fields = {
         "name": "A print program on this computer",
         "client_type": Application.CLIENT_PUBLIC,
@@ -30,7 +35,10 @@ def loopback_client() -> Application:
 
 
 def is_loopback(uri: str) -> bool:
-    """RFC 8252 section 7.3: any port, and here any path."""
+    """Says whether a redirect URI leads to the person's own computer.
+
+    RFC 8252 section 7.3 allows any port, and here any path is allowed too.
+    """
     try:
         parts = urlsplit(uri)
         host = parts.hostname if parts.port != 0 else None
@@ -41,6 +49,7 @@ def is_loopback(uri: str) -> bool:
 
 
 def token_holder(token: str) -> Person | None:
+    """Returns the active person for whom a live print token acts, or None."""
     live = AccessToken.objects.filter(
         token_checksum=digest(token), scope=SCOPE, expires__gt=timezone.now()
     )
@@ -48,7 +57,7 @@ def token_holder(token: str) -> Person | None:
 
 
 def clients_of(person: Person) -> QuerySet[Application]:
-    """Those that the person has allowed, and that can still act for them."""
+    """Returns the clients that the person has allowed, and that can still act for them."""
     refreshing = RefreshToken.objects.filter(user=person, revoked=None).values("application")
     live = AccessToken.objects.filter(user=person, scope=SCOPE, expires__gt=timezone.now())
     clients: QuerySet[Application] = Application.objects.filter(

@@ -1,4 +1,9 @@
-"""Adds a print server's job to a release that its owner has already approved."""
+"""Adds a print server's job to a release that its owner has already approved.
+
+A print server may submit a job with the access token of that release. The job cannot be released
+until it has been checked, so a `Joining` row records the request. Once the job is held, the task
+`join_release` calls `join`, which takes it through the gate like any other.
+"""
 
 from http import HTTPStatus
 
@@ -15,6 +20,7 @@ from govprint.releases.gate import release
 
 
 def check_is_theirs(authorization: Authorization, person: Person | None) -> None:
+    """Raises Refusal unless this is the person who approved the authorization."""
     if authorization.release is None or authorization.release.person != person:
         problem = say("The access token is not that of the job's owner.")
         raise Refusal("not_their_token", problem, HTTPStatus.UNAUTHORIZED)
@@ -27,7 +33,10 @@ def join_when_checked(job: Job, authorization: Authorization) -> None:
 
 @transaction.atomic
 def join(job: Job) -> None:
-    """Whatever stops it, the job stays held, with the reason."""
+    """Releases a checked job into the release that it was to join. It is tried only once.
+
+    If the token has expired or the gate refuses, the job stays held, with the reason.
+    """
     joining = Joining.objects.filter(job=job).select_related("authorization").first()
     if joining is None or job.owner is None:
         return

@@ -1,3 +1,5 @@
+"""The Home Service's background work: closing authorizations, joining jobs and clearing up."""
+
 from datetime import datetime, timedelta
 
 from django.utils import timezone
@@ -11,13 +13,17 @@ from govprint.jobs.output.proxy_handover import abandon_unless_taken
 from govprint.work.durable import durable
 from govprint.work.recurring import recurring
 
-# Long enough to tell a person that their code has expired, rather than that it is wrong.
+# Expired codes are kept long enough to tell a person that theirs has expired, and is not wrong.
 KEEP_EXPIRED = timedelta(days=1)
 
 
 @durable("close-authorization")
 def close_authorization(authorization_id: int) -> datetime | None:
-    """Once nothing more can be fetched, offer again whatever was not."""
+    """Aborts the jobs that a partner did not fetch in time, so that they are offered again.
+
+    Nothing more can be fetched once the token has expired, or the grant if no token was issued. If
+    it runs before then, it returns that time to run again.
+    """
     authorization = Authorization.objects.filter(pk=authorization_id).first()
     if authorization is None or authorization.release is None:
         return None
@@ -38,8 +44,10 @@ def join_release(job_id: int) -> None:
 
 @recurring("forget-authorizations", every=timedelta(hours=1))
 def forget_authorizations() -> None:
+    """Deletes old grants with their authorizations, old panel sessions and expired tokens."""
     cutoff = timezone.now() - KEEP_EXPIRED
-    # One with a job still open has yet to be closed, perhaps after a long outage.
+    # An authorization with a job still open is kept. It has yet to be closed, perhaps after a long
+    # outage.
     unclosed = Authorization.objects.filter(
         release__children__isnull=False, release__children__completed_at=None
     )

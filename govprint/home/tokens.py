@@ -1,4 +1,9 @@
-"""What an access token opens: one release's jobs, for one partner, at one printer."""
+"""What a partner's access token opens: one release's jobs, for one partner, at one printer.
+
+`oauth_server.py` issues the token. At each IPP request, `ipp_endpoint/callers.py` finds its
+authorization here, and `ipp_endpoint/lookups.py` its jobs. So a token stops working as soon as its
+partner or its person is made inactive.
+"""
 
 from base64 import b64decode
 from contextlib import suppress
@@ -12,7 +17,7 @@ from govprint.jobs.models import Job
 
 
 def spellings_of(token: str) -> list[str]:
-    """A token may be given plain or in Base64."""
+    """Returns the token as given and, if it can be, decoded from Base64. Either is accepted."""
     spellings = [token]
     with suppress(ValueError):
         spellings.append(b64decode(token + "==", altchars=b"-_").decode("ascii"))
@@ -20,6 +25,7 @@ def spellings_of(token: str) -> list[str]:
 
 
 def live_authorization(token: str) -> Authorization | None:
+    """Returns a token's authorization, if it is unexpired and its partner and person are active."""
     live = Authorization.objects.filter(
         token__token_checksum__in=[digest(spelling) for spelling in spellings_of(token)],
         token__expires__gt=timezone.now(),
@@ -30,7 +36,11 @@ def live_authorization(token: str) -> Authorization | None:
 
 
 def jobs_opened_by(authorization: Authorization, device_uuid: str) -> QuerySet[Job]:
-    """If the partner named no printer when it asked, the first that it names now is the one."""
+    """Returns the release's jobs, or none if the request names a different printer.
+
+    If the partner named no printer when it asked for the code, the first that it names with the
+    token is recorded as the one.
+    """
     jobs = Job.objects.filter(releases=authorization.release_id)
     if device_uuid and not authorization.device_uuid:
         unbound = Authorization.objects.filter(pk=authorization.pk, device_uuid="")

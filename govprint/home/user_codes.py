@@ -1,4 +1,7 @@
-"""The code that a person carries from a printer to their phone."""
+"""The short code that a person carries from a printer to their phone, and the refusals of it.
+
+Partners' printers and our own use the same kind of code. `code_entry.py` looks one up.
+"""
 
 import secrets
 import unicodedata
@@ -9,12 +12,13 @@ from django.conf import settings
 from govprint.i18n import say
 from govprint.refusals import Refusal
 
-# No look-alikes, and no vowels to spell words with (RFC 8628 section 6.1).
+# The alphabet has no look-alikes, and no vowels to spell words with (RFC 8628 section 6.1).
 ALPHABET = "BCDFGHJKMNPRTVWX34679"
 LENGTH = 8
 
 
 def new_user_code() -> str:
+    """Returns a random code in the form that is shown, such as "BCDF-3467"."""
     return displayed("".join(secrets.choice(ALPHABET) for _ in range(LENGTH)))
 
 
@@ -23,11 +27,15 @@ def displayed(code: str) -> str:
 
 
 def normalized(typed: str) -> str:
-    """Case, spaces and dashes do not matter, whichever kind a phone's keyboard puts in."""
+    """Returns a code in the form in which it is looked up: capitals and digits alone.
+
+    Case, spaces and dashes do not matter, whichever kind a phone's keyboard puts in.
+    """
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed))).upper()
 
 
 def check_open_code_limit(open_codes: int) -> None:
+    """Raises Refusal if a partner or a panel that has this many codes waiting may have no more."""
     if open_codes >= settings.MAX_OPEN_CODES:
         problem = say("Too many codes are waiting to be used. Try again in a few minutes.")
         raise Refusal("too_many_codes", problem, HTTPStatus.TOO_MANY_REQUESTS)
