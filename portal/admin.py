@@ -19,6 +19,7 @@ class PrinterWithStickersAdmin(PrinterAdmin):
 
     @admin.action(description="Make QR stickers to print", permissions=["view"])
     def make_stickers(self, request: HttpRequest, printers: QuerySet[Printer]) -> HttpResponse:
+        """Shows a QR code for each printer, which opens the page that releases jobs there."""
         page = public_url(reverse("release-here"))
         stickers = [(printer, qr_code(f"{page}?printer={printer.slug}")) for printer in printers]
         context = {"stickers": stickers, "portal": settings.SERVICE_URL.removeprefix("https://")}

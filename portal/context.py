@@ -1,3 +1,5 @@
+"""The context processor that gives every template the service's name, language and sign-ins."""
+
 from django.conf import settings
 from django.http import HttpRequest
 from django.utils.translation import get_language

@@ -1,4 +1,9 @@
-"""OpenID Connect: the authorization code flow with PKCE, through Authlib."""
+"""Single sign-on over OpenID Connect: the authorization code flow with PKCE, through Authlib.
+
+`send_to_provider` redirects the browser to the provider, and Authlib keeps the state, nonce and
+PKCE verifier in the session. When the browser comes back, `claims_on_return` exchanges its code for
+an ID token and validates that. `govprint/directory/identities.py` then finds the person.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -29,6 +34,7 @@ def send_to_provider(request: HttpRequest) -> HttpResponse:
 
 
 def claims_on_return(request: HttpRequest) -> dict[str, Any]:
+    """Returns the claims of the ID token, which must be from our issuer and for our client."""
     expected = {
         "iss": {"essential": True, "value": settings.OIDC_ISSUER},
         "aud": {"essential": True, "value": settings.OIDC_CLIENT_ID},
@@ -56,6 +62,7 @@ def _provider() -> Any:
 
 @contextmanager
 def _failures_explained() -> Iterator[None]:
+    """Logs a failure of the exchange, and raises a Refusal that a person can act on."""
     try:
         yield
     except RequestException as error:

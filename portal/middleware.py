@@ -1,3 +1,5 @@
+"""Middleware that chooses each page's language, and sets its caching and security headers."""
+
 import re
 from collections.abc import Callable
 
@@ -12,9 +14,13 @@ View = Callable[[HttpRequest], HttpResponse]
 
 
 def content_security_policy(*form_targets: str) -> str:
-    """Browsers apply form-action to the redirects that follow a form, such as one to sign in."""
+    """Returns a policy that lets a page load only from us, and send forms only to known places.
+
+    Those are this service, the identity provider and `form_targets`. The others must be listed
+    because browsers apply form-action to the redirects that follow a form, such as one to sign in.
+    """
     targets = filter(None, (settings.OIDC_ISSUER, *form_targets))
-    # CSP has no syntax for an IPv6 address.
+    # CSP has no syntax for an IPv6 address, so such a target is allowed by scheme alone.
     origins = (found[0] if (found := _ORIGIN.match(url.lower())) else "http:" for url in targets)
     forms = " ".join((*origins, "'self'"))
     return (
@@ -24,6 +30,8 @@ def content_security_policy(*form_targets: str) -> str:
 
 
 def chosen_language(respond: View) -> View:
+    """Answers in the language that the person or browser chose, except under `_IN_ENGLISH`."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         is_english = request.path.startswith(_IN_ENGLISH)
         chosen = translation.get_language_from_request(request)
@@ -34,7 +42,11 @@ def chosen_language(respond: View) -> View:
 
 
 def private_pages(respond: View) -> View:
-    """Pages name documents and show codes, so no cache keeps one and no other site joins in."""
+    """Gives each response `no-store` and the content security policy, unless it has set its own.
+
+    Pages name documents and show codes, so no cache may keep one, and no other site may frame one
+    or add to it.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = respond(request)

@@ -1,3 +1,5 @@
+"""Draws a link as a QR code, in inline SVG."""
+
 import segno
 from django.utils.safestring import mark_safe
 

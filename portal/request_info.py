@@ -1,4 +1,4 @@
-"""What views need to know of whoever is asking."""
+"""What views need to know of a request: its person, form data, address and next page."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -15,7 +15,7 @@ from govprint.people.models import Person
 def signed_in(
     view: Callable[Concatenate[HttpRequest, Person, ...], HttpResponse],
 ) -> Callable[..., HttpResponse]:
-    """Pass the view its person, sending them to sign in first and back again if need be."""
+    """Passes a view its person, first sending them to sign in and back again if need be."""
 
     @wraps(view)
     def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
@@ -27,7 +27,10 @@ def signed_in(
 
 
 def _with_ticks(request: HttpRequest) -> str:
-    """A form that was sent after its session ended comes back as it was ticked."""
+    """Returns the address to come back to after signing in, with the ticked jobs in its query.
+
+    A form that was sent after its session ended then comes back as it was ticked.
+    """
     query = request.GET.copy()
     if "chosen" in request.POST:
         query["chosen"] = "1"
@@ -36,13 +39,17 @@ def _with_ticks(request: HttpRequest) -> str:
 
 
 def next_page(request: HttpRequest, default: str) -> str:
+    """Returns the `next` parameter if it is a path on this site, and otherwise `default`."""
     asked = request.GET.get("next", "")
     is_ours = asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None)
     return iri_to_uri(asked) if is_ours else default
 
 
 def posted(request: HttpRequest, button: str = "") -> QueryDict | None:
-    """For a form: its data, if it is the one that was sent."""
+    """Returns the data to bind a form to, or None if that form was not sent.
+
+    On a page with several forms, `button` is the name of this one's submit button.
+    """
     return (
         request.POST
         if request.method == "POST" and (not button or button in request.POST)
@@ -51,4 +58,5 @@ def posted(request: HttpRequest, button: str = "") -> QueryDict | None:
 
 
 def address_of(request: HttpRequest) -> str:
+    """Returns the client's IP address."""
     return str(request.META.get("REMOTE_ADDR", ""))

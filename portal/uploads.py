@@ -1,4 +1,9 @@
-"""Takes in an uploaded file without ever writing it in clear."""
+"""Takes in an uploaded file and makes a job of it, without ever writing it to disk in clear.
+
+Django would spool a large upload to a plain temporary file. `ScratchUploadHandler` takes the place
+of its handlers, and spools to an encrypted one. The pages and the API then both call
+`submit_upload`, which copies that into the document store.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -37,6 +42,7 @@ class ScratchUploadHandler(FileUploadHandler):
 
 
 def upload_policy(person: Person) -> Policy:
+    """Returns the person's policy at the pull queue, which is where every upload goes."""
     return policy_for(person, [pull_queue()])
 
 
@@ -50,6 +56,11 @@ def submit_upload(
     saving: Saving | None = None,
     secrets: Mapping[str, str],
 ) -> Job:
+    """Submits an uploaded file to the pull queue, with its ticket restricted to what policy allows.
+
+    `document_password` opens an encrypted file. `secrets` maps a kind, such as PIN, to the text
+    that will protect the job. With `saving`, it becomes a saved job.
+    """
     policy = upload_policy(person)
     policy.check_printing()
     check_storage_limits(

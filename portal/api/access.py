@@ -17,6 +17,11 @@ from govprint.printers.panel_keys import printer_with_panel_key
 
 
 class KeyAuthentication(BaseAuthentication):
+    """Reads a bearer key. An API key sets `request.user`, and a panel key sets `request.auth`.
+
+    For a panel, `request.auth` is its printer and the user is anonymous.
+    """
+
     def authenticate(self, request: Request) -> tuple[Any, Any] | None:
         key = bearer_token(request.headers.get("Authorization", ""))
         if key is None:
@@ -32,6 +37,8 @@ class KeyAuthentication(BaseAuthentication):
 
 
 class KeyScheme(OpenApiAuthenticationExtension):
+    """Describes `KeyAuthentication` in the OpenAPI document. Defining the class registers it."""
+
     target_class = KeyAuthentication
     name = "key"
 

@@ -1,4 +1,4 @@
-"""What a person may print, and what can act for them."""
+"""The calls for a person's account: what they may print, and their keys and print clients."""
 
 from http import HTTPStatus
 from typing import Any
@@ -54,7 +54,7 @@ class AccountSerializer(serializers.Serializer[Any]):
 class AccountView(APIView):
     @extend_schema(responses=AccountSerializer)
     def get(self, request: Request) -> Response:
-        """The person, their policy at the pull queue, and what is left of their quotas."""
+        """Returns the person, their policy at the pull queue, and what is left of their quotas."""
         person, partners = person_of(request), Partner.objects.filter(is_active=True)
         allowed = policy_for(person, [infrastructure_queue()]).partner_ids
         account = {
@@ -95,7 +95,7 @@ class KeyViewSet(ListModelMixin, DestroyModelMixin, GenericViewSet[Key]):
 
     @extend_schema(request=NewKeySerializer, responses={201: IssuedKeySerializer})
     def create(self, request: Request) -> Response:
-        """Make one. Its secret is never shown again."""
+        """Makes a key. Its secret is never shown again."""
         given = validated(NewKeySerializer, request).validated_data
         secret = issue_for_use(person_of(request), Key.Kind(given["kind"]), given["name"])
         return Response({"secret": secret}, HTTPStatus.CREATED)

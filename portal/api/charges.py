@@ -1,3 +1,5 @@
+"""The call that lists a person's charges."""
+
 from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin
@@ -19,6 +21,8 @@ class ChargeSerializer(serializers.ModelSerializer[Charge]):
 
 
 class ChargeViewSet(ListModelMixin, GenericViewSet[Charge]):
+    """What the person has been charged for printing, here and at partners."""
+
     queryset = Charge.objects.none()
     serializer_class = ChargeSerializer
 

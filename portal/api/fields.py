@@ -1,4 +1,4 @@
-"""Parts that several calls share."""
+"""The fields and serializers that several calls share."""
 
 from dataclasses import asdict
 from typing import Any, TypeVar
@@ -23,19 +23,26 @@ S = TypeVar("S", bound=serializers.Serializer[Any])
 
 
 def validated(kind: type[S], request: Request) -> S:
+    """Returns a serializer of this kind for the request's body, or raises ValidationError."""
     serializer = kind(data=request.data)
     serializer.is_valid(raise_exception=True)
     return serializer
 
 
 def secret(**options: Any) -> serializers.CharField:
+    """Returns a field for a password or PIN, which is never trimmed and never sent back."""
     return serializers.CharField(max_length=1023, trim_whitespace=False, write_only=True, **options)
 
 
 class Strict(serializers.Serializer[Any]):
-    """A misspelt field might have been a protection, so it is refused and not ignored."""
+    """A body in which an unknown field is refused, as it might be a misspelt password or PIN.
+
+    Names may have hyphens in place of underscores.
+    """
 
     def to_internal_value(self, data: Any) -> Any:
+        # A form gives a list for every name. Only list fields keep it, and an empty value is
+        # dropped.
         if hasattr(data, "lists"):
             given = {
                 name: values if name in self._lists else values[-1] for name, values in data.lists()
@@ -55,7 +62,7 @@ class Strict(serializers.Serializer[Any]):
 
 
 class SecretsSerializer(Strict):
-    """Whichever of these protect the job."""
+    """The secrets of a job. Give whichever of them protect it."""
 
     password = secret(required=False)
     pin = secret(required=False)
@@ -66,7 +73,7 @@ class FinishingsField(serializers.ListField):
     child = serializers.ChoiceField(list(FINISHINGS))
 
     def to_internal_value(self, data: Any) -> Any:
-        """A form may list them with commas, and IPP's "none" is no finishing."""
+        """Splits values at commas, as a form may list them, and drops IPP's "none"."""
         if isinstance(data, list):
             parts = (part.strip() for value in data for part in str(value).split(","))
             data = [part for part in dict.fromkeys(parts) if part not in ("", "none")]
@@ -74,7 +81,7 @@ class FinishingsField(serializers.ListField):
 
 
 class TicketSerializer(Strict):
-    """What policy forbids is changed, and the job's `changes` say how."""
+    """A job's print options. What policy forbids is changed, and the job's `changes` say how."""
 
     copies = serializers.IntegerField(min_value=1, max_value=settings.MAX_COPIES, required=False)
     sides = serializers.ChoiceField(list(SIDES), required=False)
@@ -91,6 +98,7 @@ class TicketSerializer(Strict):
             raise serializers.ValidationError(str(error)) from None
 
     def ticket(self, base: Ticket) -> Ticket:
+        """Returns `base` with the options that were given in place of its own."""
         fields = asdict(base)
         return Ticket.from_json(
             {name: self.validated_data.get(name, fields[name]) for name in fields}
@@ -98,6 +106,8 @@ class TicketSerializer(Strict):
 
 
 class ShownTicketSerializer(serializers.Serializer[Ticket]):
+    """A job's print options."""
+
     copies = serializers.IntegerField()
     sides = serializers.CharField()
     media = serializers.CharField()

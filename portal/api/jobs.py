@@ -1,3 +1,5 @@
+"""The calls for a person's own jobs: upload, list, change, unlock, preview and delete."""
+
 from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
@@ -54,6 +56,12 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
 
 class FileSerializer(TicketSerializer):
+    """A document and its print options.
+
+    What policy forbids is changed, and the job's `changes` say how. `document_password` opens an
+    encrypted document. With a `pin`, the job prints only when that PIN is given.
+    """
+
     file = serializers.FileField()
     name = serializers.CharField(max_length=255, required=False)
     document_password = secret(required=False)
@@ -88,26 +96,26 @@ class JobViewSet(ReadOnlyModelViewSet[Job]):
 
     @extend_schema(request={"multipart/form-data": FileSerializer}, responses={201: JobSerializer})
     def create(self, request: Request) -> Response:
-        """Upload a document to the pull queue."""
+        """Uploads a document to the pull queue."""
         job = validated(FileSerializer, request).submit(person_of(request))
         return Response(JobSerializer(job).data, HTTPStatus.CREATED)
 
     @extend_schema(request=TicketSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Change the ticket of a waiting job."""
+        """Changes the print options of a waiting job."""
         job = self.get_object()
         options.change_ticket(job, validated(TicketSerializer, request).ticket(job.ticket))
         return Response(JobSerializer(job).data)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        """Delete a waiting job, or cancel one that has been released."""
+        """Deletes a waiting job, or cancels one that has been released."""
         cancel(self.get_object())
         return Response(status=HTTPStatus.NO_CONTENT)
 
     @extend_schema(request=DocumentPasswordSerializer)
     @action(detail=True, methods=["post"])
     def unlock(self, request: Request, pk: str) -> Response:
-        """Give the password of a job that is held with document-password-error."""
+        """Takes the document password of a job that is held with document-password-error."""
         job, given = self.get_object(), validated(DocumentPasswordSerializer, request)
         checking.give_document_password(job, given.validated_data["document_password"])
         return Response(JobSerializer(job).data)
@@ -115,19 +123,18 @@ class JobViewSet(ReadOnlyModelViewSet[Job]):
     @extend_schema(responses={(200, previews.MEDIA_TYPE): OpenApiTypes.BINARY})
     @action(detail=True, url_path=f"pages/(?P<page>{ID_PATTERN})")
     def page(self, request: Request, pk: str, page: str) -> HttpResponse:
-        """A picture of one page of an unprotected job, counting from 1."""
+        """Returns a picture of one page of an unprotected job, counting from 1."""
         return self._picture(pk, int(page), "page")
 
     @extend_schema(responses={(200, previews.MEDIA_TYPE): OpenApiTypes.BINARY})
     @action(detail=True)
     def thumbnail(self, request: Request, pk: str) -> HttpResponse:
-        """A small picture of its first page."""
+        """Returns a small picture of the first page of an unprotected job."""
         return self._picture(pk, 1, "thumbnail")
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(
-            request, force=True
-        )  # Some answers are pictures.
+        """Allows any Accept header, because some answers are pictures and not JSON."""
+        return super().perform_content_negotiation(request, force=True)
 
     def _picture(self, pk: str, page: int, size: str) -> HttpResponse:
         jobs = self.get_queryset() | Job.objects.saved_for(person_of(self.request))

@@ -1,3 +1,5 @@
+"""How every list in the API is split into pages."""
+
 from rest_framework.pagination import CursorPagination
 
 

@@ -1,4 +1,7 @@
-"""What a panel does for our own people. Its key reaches only its own printer's sessions."""
+"""The calls with which a panel serves our own people, and lists the homes of visitors.
+
+A panel's key reaches only its own printer's sessions. `visits.py` has the calls for a visit.
+"""
 
 from http import HTTPStatus
 from typing import Any
@@ -32,7 +35,7 @@ class PanelView(APIView):
 
     @extend_schema(responses=PrinterSerializer)
     def get(self, request: Request) -> Response:
-        """The panel's own printer."""
+        """Returns the panel's own printer."""
         return Response(PrinterSerializer(printer_of(request)).data)
 
 
@@ -77,6 +80,8 @@ class PinSerializer(Strict):
 
 
 class PrintSavedSerializer(SecretsSerializer):
+    """The saved job to print, with whichever secrets protect it."""
+
     job = serializers.IntegerField(min_value=1, max_value=MAX_INTEGER)
 
 
@@ -95,21 +100,21 @@ class PanelSessionViewSet(RetrieveModelMixin, DestroyModelMixin, GenericViewSet[
 
     @extend_schema(request=NewPanelSessionSerializer, responses={201: PanelSessionSerializer})
     def create(self, request: Request) -> Response:
-        """Get a code for one of our own people to enter on their phone."""
+        """Starts a session, with a code for one of our own people to enter on their phone."""
         purpose = validated(NewPanelSessionSerializer, request).validated_data["purpose"]
         return _shown(panel_sessions.start(printer_of(request), purpose), HTTPStatus.CREATED)
 
     @extend_schema(request=PinSerializer, responses={201: PanelSessionSerializer})
     @action(detail=False, methods=["post"])
     def pin(self, request: Request) -> Response:
-        """Print a person's waiting jobs that have this PIN."""
+        """Prints a person's waiting jobs that have this PIN."""
         given = validated(PinSerializer, request).validated_data
         return _shown(panel_sessions.print_by_pin(printer_of(request), **given), HTTPStatus.CREATED)
 
     @extend_schema(parameters=[SEARCH], responses=SavedJobSerializer(many=True))
     @action(detail=True, url_path="saved-jobs")
     def saved_jobs(self, request: Request, id: str) -> Response:
-        """The saved jobs that the signed-in person can find."""
+        """Lists the saved jobs that the signed-in person can find."""
         person = panel_sessions.person_at(self.get_object())
         found: Any = saving.find(person, request.GET.get("q", ""))
         page: Any = self.paginate_queryset(found)
@@ -118,7 +123,7 @@ class PanelSessionViewSet(RetrieveModelMixin, DestroyModelMixin, GenericViewSet[
     @extend_schema(request=PrintSavedSerializer)
     @action(detail=True, methods=["post"], url_path="print")
     def print_saved(self, request: Request, id: str) -> Response:
-        """Print one saved job as the signed-in person."""
+        """Prints one saved job as the signed-in person."""
         session, given = self.get_object(), validated(PrintSavedSerializer, request).validated_data
         panel_sessions.print_saved(session, given["job"], Credentials.typed(given))
         return _shown(session, HTTPStatus.OK)

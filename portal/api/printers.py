@@ -1,3 +1,5 @@
+"""The call that lists our printers."""
+
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin
 from rest_framework.viewsets import GenericViewSet
@@ -20,7 +22,7 @@ class PrinterSerializer(serializers.ModelSerializer[Printer]):
 
 
 class PrinterViewSet(ListModelMixin, GenericViewSet[Printer]):
-    """Our printers."""
+    """The department's own printers that are in service."""
 
     queryset = Printer.objects.filter(is_active=True)
     serializer_class = PrinterSerializer

@@ -11,6 +11,7 @@ from govprint.refusals import Refusal
 
 
 def as_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Answers a Refusal, or an error of DRF's own, in that shape. It is DRF's exception handler."""
     if isinstance(error, Refusal):
         return Response({"code": error.code, "message": error.message}, error.status)
     response = exception_handler(error, context)
@@ -25,7 +26,7 @@ def as_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
 
 
 def describe_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:
-    """Adds that shape to every call of the OpenAPI document."""
+    """Adds the shape of a refusal to every call in the OpenAPI document."""
     result["components"]["schemas"]["Refusal"] = {
         "type": "object",
         "properties": {"code": {"type": "string"}, "message": {"type": "string"}},
@@ -39,6 +40,7 @@ def describe_refusals(result: dict[str, Any], **context: Any) -> dict[str, Any]:
 
 
 def _sentences(detail: Any, field: str = "") -> Iterator[str]:
+    """Yields each of DRF's nested validation messages, led by the name of its outermost field."""
     if isinstance(detail, dict):
         for name, inner in detail.items():
             yield from _sentences(inner, field or ("" if name == "non_field_errors" else name))

@@ -1,3 +1,5 @@
+"""The calls that release jobs to a printer, and that look up or answer a panel's code."""
+
 from http import HTTPStatus
 from typing import Any
 
@@ -27,6 +29,8 @@ from portal.request_info import address_of
 
 
 class NewReleaseSerializer(SecretsSerializer):
+    """The jobs to print, any secrets that protect them, and either `user_code` or `printer`."""
+
     jobs = serializers.ListField(
         child=serializers.IntegerField(min_value=1, max_value=MAX_INTEGER), max_length=500
     )
@@ -76,7 +80,7 @@ class ReleaseViewSet(ReadOnlyModelViewSet[Release]):
 
     @extend_schema(request=NewReleaseSerializer, responses={201: ReleaseSerializer})
     def create(self, request: Request) -> Response:
-        """Print held or saved jobs at a printer, by the code on its screen or by its short name."""
+        """Prints held or saved jobs at a printer, by the code on its screen or its short name."""
         person, given = person_of(request), validated(NewReleaseSerializer, request).validated_data
         job_ids = set(given["jobs"])
         wait_until_checked(person.pk, job_ids)
@@ -102,7 +106,7 @@ class CodeViewSet(ViewSet):
 
     @extend_schema(responses=CodeSerializer)
     def retrieve(self, request: Request, user_code: str) -> Response:
-        """Which department and printer is showing a code."""
+        """Says which department and printer is showing a code."""
         asking = code_entry.enter_code(person_of(request), user_code, address_of(request))
         described = {
             "purpose": getattr(asking, "purpose", PanelSession.Purpose.RELEASE),
@@ -115,7 +119,7 @@ class CodeViewSet(ViewSet):
     @extend_schema(request=None, responses={204: None})
     @action(detail=True, methods=["post"])
     def refuse(self, request: Request, user_code: str) -> Response:
-        """Refuse a code, which then works for nobody."""
+        """Refuses a code, which then works for nobody."""
         person = person_of(request)
         code_entry.refuse(code_entry.enter_code(person, user_code, address_of(request)), person)
         return Response(status=HTTPStatus.NO_CONTENT)
@@ -123,7 +127,10 @@ class CodeViewSet(ViewSet):
     @extend_schema(request=None, responses={204: None})
     @action(detail=True, methods=["post"], url_path="sign-in")
     def sign_in(self, request: Request, user_code: str) -> Response:
-        """Let one of our panels, whose code is for saved-jobs, print one of them as this person."""
+        """Lets the panel that shows this code list saved jobs and print one as this person.
+
+        The panel must be one of ours, and the code's purpose must be `saved-jobs`.
+        """
         person = person_of(request)
         asking = code_entry.enter_code(person, user_code, address_of(request))
         if not isinstance(asking, PanelSession) or asking.purpose != asking.Purpose.SAVED_JOBS:

@@ -1,3 +1,5 @@
+"""The calls for saved jobs: saving, finding and copying them, and managing one's own."""
+
 from http import HTTPStatus
 
 from django.db.models import QuerySet
@@ -44,7 +46,7 @@ class SavedJobSerializer(serializers.ModelSerializer[Job]):
         )
 
     def get_needs(self, job: Job) -> list[str]:
-        """What must be given to print it."""
+        """Lists the kinds of secret that must be given to print the job."""
         if (protection := job.protection) is None:
             return []
         others = {"token": protection.token_holder_id, "certificate": protection.certificate}
@@ -52,6 +54,11 @@ class SavedJobSerializer(serializers.ModelSerializer[Job]):
 
 
 class NewSavedJobSerializer(FileSerializer):
+    """A document to save, with its print options, its secrets and who may find it.
+
+    What policy forbids is changed, and the job's `changes` say how.
+    """
+
     password = secret(required=False)
     audience = serializers.ChoiceField(
         Audience.values, required=False, help_text="By default, public if it has a secret."
@@ -64,6 +71,8 @@ class NameSerializer(Strict):
 
 
 class NewPasswordSerializer(SecretsSerializer):
+    """The new password, with whichever secrets protect the job at present."""
+
     new_password = secret()
 
 
@@ -92,7 +101,7 @@ class SavedJobViewSet(ReadOnlyModelViewSet[Job]):
         request={"multipart/form-data": NewSavedJobSerializer}, responses={201: JobSerializer}
     )
     def create(self, request: Request) -> Response:
-        """Upload a document and save it. It can be found once it has been checked."""
+        """Uploads a document and saves it. It can be found once it has been checked."""
         person, asked = person_of(request), validated(NewSavedJobSerializer, request)
         given = asked.validated_data
         usual = Audience.PUBLIC if Credentials.typed(given) else Audience.OWNER
@@ -106,20 +115,20 @@ class SavedJobViewSet(ReadOnlyModelViewSet[Job]):
 
     @extend_schema(request=NameSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Rename one's own."""
+        """Renames a saved job. Only its owner may."""
         job = self._own()
         saving.rename(job, validated(NameSerializer, request).validated_data["name"])
         return Response(SavedJobSerializer(job).data)
 
     def destroy(self, request: Request, pk: str) -> Response:
-        """Delete one's own, and any copies of it that are waiting."""
+        """Deletes a saved job, and any copies of it that are waiting. Only its owner may."""
         discard(self._own())
         return Response(status=HTTPStatus.NO_CONTENT)
 
     @extend_schema(request=NewPasswordSerializer)
     @action(detail=True, methods=["post"])
     def password(self, request: Request, pk: str) -> Response:
-        """Change the password of one's own. It takes the present one."""
+        """Changes a saved job's password, given its present secrets. Only its owner may."""
         job, given = self._own(), validated(NewPasswordSerializer, request).validated_data
         passes = passes_for(person_of(request), {job.pk: Credentials.typed(given)})
         saving.change_password(job, passes, given["new_password"])
@@ -128,7 +137,7 @@ class SavedJobViewSet(ReadOnlyModelViewSet[Job]):
     @extend_schema(request=SecretsSerializer, responses={201: JobSerializer})
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: str) -> Response:
-        """Make a waiting job of one's own from it, good for one printing."""
+        """Copies a saved job to the person's own waiting jobs, for one printing."""
         job, person = self.get_object(), person_of(request)
         given = Credentials.typed(validated(SecretsSerializer, request).validated_data)
         copy = copy_of(job, passes_for(person, {job.pk: given}), person, pull_queue())
@@ -137,7 +146,7 @@ class SavedJobViewSet(ReadOnlyModelViewSet[Job]):
     @extend_schema(responses=ReprintSerializer(many=True))
     @action(detail=True)
     def reprints(self, request: Request, pk: str) -> Response:
-        """Who has taken a copy of one's own."""
+        """Lists who has taken a copy of a saved job. Only its owner may ask."""
         page = self.paginate_queryset(self._own().reprints.all())
         return self.get_paginated_response(ReprintSerializer(page, many=True).data)
 

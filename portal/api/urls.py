@@ -1,3 +1,5 @@
+"""The routes of the REST API. docs/api.md lists every call."""
+
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import SimpleRouter

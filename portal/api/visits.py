@@ -1,3 +1,5 @@
+"""The calls with which a panel starts and follows the visit of someone from another department."""
+
 from http import HTTPStatus
 from typing import Any
 
@@ -33,6 +35,8 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
 
 
 class VisitViewSet(RetrieveModelMixin, GenericViewSet[Visit]):
+    """One visitor's turn at the panel's printer, and how far it has got."""
+
     queryset = Visit.objects.none()
     serializer_class = VisitSerializer
     permission_classes = (IsPanel,)
@@ -44,7 +48,7 @@ class VisitViewSet(RetrieveModelMixin, GenericViewSet[Visit]):
 
     @extend_schema(request=NewVisitSerializer, responses={201: VisitSerializer})
     def create(self, request: Request) -> Response:
-        """Get a code for a visitor to enter at their own department."""
+        """Starts a visit, with a code for the visitor to enter at their own department."""
         asked = NewVisitSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         slug = asked.validated_data["home"]

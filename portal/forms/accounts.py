@@ -1,3 +1,5 @@
+"""The forms for signing in with a password, and for making a key."""
+
 from typing import Any
 
 from django import forms
@@ -12,6 +14,8 @@ from portal.request_info import address_of
 
 
 class SignInForm(AuthenticationForm):
+    """Django's sign-in form, in our words and with a limit on wrong guesses."""
+
     error_messages = {
         **AuthenticationForm.error_messages,
         "invalid_login": _("The email address or the password is wrong. Check both and try again."),
@@ -31,7 +35,7 @@ class SignInForm(AuthenticationForm):
         if self.errors or self.request is None:
             return self.cleaned_data
         upn, address = normalize_upn(self.cleaned_data["username"]), address_of(self.request)
-        # The tight limit is for one address, so that a stranger cannot lock a person out.
+        # The tight limit is for one IP address, so that a stranger cannot lock a person out.
         limits = {f"sign in {upn} at {address}": 10, f"sign in {upn}": 100, f"at {address}": 200}
         try:
             with guessing(limits):

@@ -1,3 +1,5 @@
+"""The forms for saving a document, renaming it and changing its password."""
+
 from typing import Any
 
 from django import forms
@@ -39,6 +41,7 @@ class SaveForm(FileForm):
         field.required = False
 
     def saving(self) -> Saving:
+        """Returns who may find the job. By default, that is everyone only if it has a password."""
         audience, _space, group = self.cleaned_data["audience"].partition(" ")
         usual = Audience.PUBLIC if self.cleaned_data["password"] else Audience.OWNER
         return Saving().shared_with(audience or usual, group, self._owner)
@@ -51,6 +54,8 @@ class RenameForm(forms.Form):
 
 
 class ChangePasswordForm(SecretsForm):
+    """Asks for a saved job's present secrets, and for its new password."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for kind in (PASSWORD, PIN):

@@ -1,3 +1,5 @@
+"""Fields and forms for a job's PIN or password, and for the password of an encrypted document."""
+
 from collections.abc import Collection
 from typing import Any
 
@@ -10,7 +12,11 @@ from govprint.refusals import Refusal
 
 
 class SecretField(forms.CharField):
-    """A browser must neither keep it nor fill it in: it is not the person's own password."""
+    """A field for the secret of a job or a document.
+
+    It asks the browser neither to keep it nor to fill it in, as it is not the person's own
+    password.
+    """
 
     def __init__(self, **options: Any) -> None:
         widget = forms.PasswordInput({"autocomplete": "off"})
@@ -18,6 +24,8 @@ class SecretField(forms.CharField):
 
 
 class NewSecretField(SecretField):
+    """A field for choosing a secret, which must meet the rules for its kind."""
+
     def __init__(self, kind: str, **options: Any) -> None:
         super().__init__(**options)
         self.widget.attrs["autocomplete"] = "new-password"
@@ -60,6 +68,8 @@ class SecretsForm(forms.Form):
 
 
 class PinForm(forms.Form):
+    """Asks, at a panel, whose jobs to print and with which PIN."""
+
     upn = forms.CharField(
         label=_("Work email address"),
         max_length=255,

@@ -1,3 +1,5 @@
+"""The forms for a job's print options (its ticket), alone or with a file to upload."""
+
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -26,7 +28,7 @@ from portal.translating import translated
 
 
 class TicketForm(forms.Form):
-    """It offers only what policy allows. Whatever is left out stays as it was."""
+    """The print options, limited to `offered`, which the caller has narrowed by policy."""
 
     copies = forms.IntegerField(label=_("Copies"), required=False)
     sides = forms.ChoiceField(label=_("Sides"), required=False)
@@ -76,12 +78,18 @@ class TicketForm(forms.Form):
             raise forms.ValidationError(str(error)) from None
 
     def ticket(self) -> Ticket:
+        """Returns the chosen ticket.
+
+        An option that is left out stays as it was, except that no page ranges means every page, and
+        no finishings means none.
+        """
         given = {field.name: self.cleaned_data[field.name] for field in fields(Ticket)}
         said = {name: value for name, value in given.items() if value not in ("", None)}
         return Ticket.from_json({**asdict(self._base), **said})
 
     @property
     def options(self) -> list[forms.BoundField]:
+        """Returns the fields of the print options, without those that a subclass adds."""
         return [self[name] for name in self.fields if name in TicketForm.base_fields]
 
     @property
@@ -90,6 +98,8 @@ class TicketForm(forms.Form):
 
 
 class FileForm(TicketForm):
+    """The print options, and a file to upload."""
+
     file = forms.FileField(
         label=_("Document"),
         widget=forms.FileInput,
@@ -110,6 +120,8 @@ class FileForm(TicketForm):
 
 
 class UploadForm(FileForm):
+    """An upload to print, which may be protected by a PIN."""
+
     pin = NewSecretField(
         PIN,
         label=_("PIN (optional)"),

@@ -10,11 +10,13 @@ from portal.middleware import content_security_policy
 
 
 class Authorize(AuthorizationView):
+    """The OAuth authorization endpoint: django-oauth-toolkit's own, but it always asks."""
+
     template_name = "portal/authorize.html"
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if request.GET.get("client_id") == print_clients.LOOPBACK_CLIENT_ID:
-            print_clients.loopback_client()
+            print_clients.loopback_client()  # This makes its record, the first time.
         # approval_prompt=auto would let any local program use what another was allowed.
         parameters: Any = request.GET.copy()
         parameters["approval_prompt"] = "force"
@@ -22,6 +24,7 @@ class Authorize(AuthorizationView):
         return super().dispatch(request, *args, **kwargs)  # type: ignore[no-untyped-call]
 
     def render_to_response(self, context: dict[str, Any], **options: Any) -> Any:
+        """Lets the form lead to the client's redirect URI, which CSP would otherwise block."""
         response = super().render_to_response(context, **options)
         if uri := context.get("redirect_uri"):
             response["Content-Security-Policy"] = content_security_policy(uri)

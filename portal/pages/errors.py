@@ -1,3 +1,5 @@
+"""The pages that say that something went wrong."""
+
 from http import HTTPStatus
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -11,6 +13,7 @@ def problem(request: HttpRequest, heading: str, advice: str, status: int) -> Htt
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answers a 404, as JSON under /api/ and as a page elsewhere."""
     if request.path.startswith("/api/"):
         refusal = {"code": "not_found", "message": "There is no such route."}
         return JsonResponse(refusal, status=HTTPStatus.NOT_FOUND)
@@ -19,5 +22,6 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answers a request that failed Django's CSRF check."""
     advice = _("Nothing was changed. Go back, reload the page and try again, with cookies allowed.")
     return problem(request, _("That page was out of date"), advice, HTTPStatus.FORBIDDEN)

@@ -1,4 +1,4 @@
-"""A person's documents: waiting, one by one, and finished."""
+"""The pages for a person's own jobs: those that are waiting, each one's options, and history."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -27,6 +27,7 @@ MOST_LISTED = 50
 @require_safe
 @signed_in
 def waiting(request: HttpRequest, person: Person) -> HttpResponse:
+    """Shows the front page: unfinished jobs, the last few that finished, and the quota left."""
     unfinished = Job.objects.submitted_by(person).filter(completed_at=None)
     newest = list(unfinished.exclude(stage=Stage.SAVED).order_by("-pk")[: MOST_LISTED + 1])
     last_used = person.releases.exclude(printer=None).order_by("-pk").values_list("printer")
@@ -51,6 +52,7 @@ def history(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    """Shows one job with its preview, and changes its print options."""
     job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
     if job.stage == Stage.SAVED:
         return redirect("saved-job", job.pk)
@@ -71,6 +73,7 @@ def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
 @require_POST
 @signed_in
 def delete(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    """Deletes a waiting job, or cancels one that has been released."""
     job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
     try:
         cancel(job)
@@ -87,6 +90,7 @@ def delete(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
 def picture(
     request: HttpRequest, person: Person, job_id: int, page: int, size: str
 ) -> HttpResponse:
+    """Answers with a picture of one page of the person's job, or of a saved job they can find."""
     job = get_object_or_404(
         Job.objects.submitted_by(person) | Job.objects.saved_for(person), pk=job_id
     )
@@ -97,6 +101,7 @@ def picture(
 
 
 def preview_of(request: HttpRequest, job: Job) -> dict[str, object]:
+    """Returns the template context for paging through a job's preview, if it can have one."""
     if job.has_ended or job.protection_id or not job.pages:
         return {}
     return {"shown": Paginator(range(job.pages), 1).get_page(request.GET.get("page"))}

@@ -1,4 +1,13 @@
-"""From a code, or a choice of printer, through confirming, to paper."""
+"""The release pages: from a code, or a choice of printer, through confirming, to paper.
+
+There are two ways in. `by_code` takes the code on a panel, which may be a partner's or one of ours.
+It is the verification page of the OAuth device grant. `at_own_printer` takes one of our printers,
+from the front page or a QR sticker.
+
+Both lead to `_confirm`, which names the department and the printer, and shows each held job as it
+would print there. Confirming passes the ticked jobs to the gate (`govprint/releases/gate.py`), and
+`progress` then follows them. For what a code stands for, read `govprint/home/code_entry.py`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,7 +45,7 @@ from portal.request_info import address_of, posted, signed_in
 
 @dataclass(frozen=True)
 class Offer:
-    """A held job, as it would print at the chosen printer, or with why it cannot."""
+    """A held job as it would print at the chosen printer, or with the `obstacle` that stops it."""
 
     job: Job
     secrets: SecretsForm
@@ -48,6 +57,7 @@ class Offer:
 
 @signed_in
 def by_code(request: HttpRequest, person: Person) -> HttpResponse:
+    """Asks for a panel's code, and then lets the person confirm or refuse what it is for."""
     typed = request.GET.get("code", "")
     if not typed.strip():
         missing = _("Enter the code from the printer’s screen.") if "code" in request.GET else ""
@@ -70,6 +80,7 @@ def by_code(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def at_own_printer(request: HttpRequest, person: Person) -> HttpResponse:
+    """Lets the person confirm a release at one of our printers, which needs no code."""
     printer = get_object_or_404(Printer, slug=clean_text(request.GET.get("printer", "")))
     return _confirm(request, person, printer, partial(gate.release, person, destination=printer))
 
@@ -77,6 +88,7 @@ def at_own_printer(request: HttpRequest, person: Person) -> HttpResponse:
 @require_safe
 @signed_in
 def progress(request: HttpRequest, person: Person, release_id: int) -> HttpResponse:
+    """Shows how far each job of a release has got."""
     release = get_object_or_404(person.releases, pk=release_id)
     children = list(release.children.select_related("parent").order_by("pk"))
     context = {
@@ -95,6 +107,7 @@ def _ask_for_code(request: HttpRequest, error: str, status: int = HTTPStatus.OK)
 
 
 def _sign_in_at_panel(request: HttpRequest, person: Person, session: PanelSession) -> HttpResponse:
+    """Asks whether a panel may list and print saved jobs as this person."""
     if request.method == "POST":
         panel_sessions.sign_in(session, person)
         messages.success(request, _("Carry on at the screen of %s.") % session.printer)
@@ -110,6 +123,7 @@ def _confirm(
     start: Callable[..., Release],
     code: str = "",
 ) -> HttpResponse:
+    """Shows the confirmation page, and on a POST calls `start` to release the ticked jobs."""
     ticked, error, status = _ticked(request), "", int(HTTPStatus.OK)
     if request.method == "POST":
         protected = person.jobs.filter(pk__in=ticked or ()).exclude(protection=None)
@@ -138,7 +152,7 @@ def _offers(
     terms, offers = Terms(person, printer), []
     for job in held.prefetch_related("documents")[:MOST_LISTED]:
         secrets = _secrets_form(request, job)
-        # One that needs a password must not stand between the rest and a single tap.
+        # A protected job starts unticked, so that the rest can still be printed with one tap.
         is_ticked = not job.protection_id if ticked is None else job.pk in ticked
         try:
             fit = terms.checked_fit(job)
@@ -154,7 +168,11 @@ def _secrets_form(request: HttpRequest, job: Job) -> SecretsForm:
 
 
 def _ticked(request: HttpRequest) -> set[int] | None:
-    """None if they came straight from a QR code, and have not yet been asked."""
+    """Returns the ids of the ticked jobs, or None if the person has not yet been asked.
+
+    They have not if they came straight from a QR code. A form sends `chosen` to show that it did
+    ask, since a box that is not ticked sends nothing.
+    """
     given = request.POST if request.method == "POST" else request.GET
     if request.method != "POST" and not {"job", "chosen"} & given.keys():
         return None

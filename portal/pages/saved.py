@@ -1,4 +1,4 @@
-"""Finding a saved document, getting a copy of it, and looking after one's own."""
+"""The pages for saved jobs: finding one, getting a copy of it, and managing one's own."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -31,6 +31,7 @@ def listing(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    """Shows a saved job. Given its secrets, it adds a copy to the person's waiting jobs."""
     job = get_object_or_404(Job.objects.saved_for(person), pk=job_id)
     form = SecretsForm(job, posted(request))
     if form.is_valid():
@@ -47,6 +48,7 @@ def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
 
 @signed_in
 def manage(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    """Lets the owner rename or delete a saved job, change its password and see its reprints."""
     job = get_object_or_404(Job.objects.saved_for(person), pk=job_id, owner=person)
     naming = RenameForm(posted(request, "rename"), initial={"name": job.name})
     protecting = ChangePasswordForm(job, posted(request, "protect"))
@@ -74,6 +76,7 @@ def _act(
     naming: RenameForm,
     protecting: ChangePasswordForm,
 ) -> str:
+    """Does what the form that was sent asks. Returns a message with %s for the name, or ""."""
     if naming.is_valid():
         saving.rename(job, naming.cleaned_data["name"])
         return _("It is now called “%s”.")

@@ -1,4 +1,4 @@
-"""How to print from a computer, and the keys that it takes."""
+"""The page that says how to print from a computer, and manages a person's keys and clients."""
 
 import plistlib
 import uuid
@@ -22,6 +22,7 @@ from portal.request_info import posted, signed_in
 
 @signed_in
 def set_up(request: HttpRequest, person: Person) -> HttpResponse:
+    """Shows the instructions, and makes a key on request. Its secret is shown only this once."""
     form, issued = KeyForm(posted(request)), None
     if form.is_valid():
         kind = Key.Kind(form.cleaned_data["kind"])
@@ -65,7 +66,10 @@ def revoke_client(request: HttpRequest, person: Person, client_id: int) -> HttpR
 
 @require_safe
 def apple_profile(request: HttpRequest) -> HttpResponse:
-    """A configuration profile that adds the pull queue to AirPrint. It holds no secret."""
+    """Answers with a configuration profile that adds the pull queue to AirPrint.
+
+    It holds no secret, so it needs no sign-in.
+    """
     queue = pull_queue()
     address = urlsplit(queue.uri)
     printer = {

@@ -22,10 +22,13 @@ from portal.forms.accounts import SignInForm
 from portal.pages.errors import problem
 from portal.request_info import next_page
 
+# The session key for the page to go on to, kept while the browser is at the identity provider.
 _NEXT = "after_sign_in"
 
 
 class SignIn(LoginView):
+    """The sign-in page. With no passwords, a person who is sent here goes on to single sign-on."""
+
     template_name = "portal/sign_in.html"
     authentication_form = SignInForm
 
@@ -37,6 +40,7 @@ class SignIn(LoginView):
 
 
 def sign_in_to_admin(request: HttpRequest) -> HttpResponse:
+    """Takes the place of admin's own sign-in page, and turns away a person who has no role."""
     if request.user.is_authenticated and not request.user.is_staff:
         advice = _("Your account has no role in admin. Ask your administrator.")
         return problem(request, _("You cannot open admin"), advice, HTTPStatus.FORBIDDEN)
@@ -45,6 +49,7 @@ def sign_in_to_admin(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def single_sign_on(request: HttpRequest) -> HttpResponse:
+    """Sends the browser to the identity provider."""
     if not settings.OIDC_ISSUER:
         raise Http404
     request.session[_NEXT] = next_page(request, reverse("jobs"))
@@ -56,6 +61,7 @@ def single_sign_on(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def back_from_provider(request: HttpRequest) -> HttpResponse:
+    """Signs in the person whom the identity provider has vouched for."""
     if not settings.OIDC_ISSUER:
         raise Http404
     try:

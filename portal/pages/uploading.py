@@ -1,4 +1,4 @@
-"""Uploading a document, to print or to save, and giving the password that opens it."""
+"""The pages for uploading a document, to print or to save, and for the password that opens it."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,6 +37,7 @@ def upload(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def save(request: HttpRequest, person: Person) -> HttpResponse:
+    """Uploads a document as a saved job."""
     offered = upload_policy(person).narrow(Capabilities())
     form = SaveForm(person, offered, posted(request), request.FILES or None)
 
@@ -56,6 +57,7 @@ def save(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def unlock(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
+    """Asks for the password of an encrypted document, and has the document checked again."""
     job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
     onward = "saved-jobs" if job.save_only else "jobs"
     if job.stage != Stage.LOCKED:
@@ -78,6 +80,7 @@ def _take(
     template: str,
     onward: str,
 ) -> HttpResponse:
+    """Submits a valid upload and goes `onward`, or shows the form with what went wrong."""
     if form.is_valid():
         try:
             job = submit()
@@ -94,7 +97,10 @@ def _take(
 
 
 def _turns_out_locked(job: Job, person: Person) -> bool:
-    """Most checks take a moment, so the answer can come on the next page."""
+    """Waits briefly for the job's check, and returns whether its document needs a password.
+
+    Most checks take a moment, so the answer can come on the next page.
+    """
     wait_until_checked(person.pk, [job.pk], seconds=3)
     job.refresh_from_db()
     return job.stage == Stage.LOCKED

@@ -1,4 +1,9 @@
-"""The panel's pages for a visitor from another department."""
+"""The panel's pages for a visitor from another department.
+
+The visitor chooses their home, and we ask it for a code. The panel shows that code while they
+confirm on their phone, at their home's release page. A worker fetches and prints their jobs
+(`govprint/guest/tasks.py`), so the panel has only to show how far the visit has got.
+"""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +19,7 @@ from portal.panel.screen import begin_serving, code_screen, on_panel, outcome_of
 
 @on_panel
 def choose_home(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Lists the departments whose people can print here, and starts a visit for the chosen one."""
     homes, error = Home.objects.filter(is_active=True), ""
     if request.method == "POST":
         home = get_object_or_404(homes, slug=clean_text(request.POST.get("home", "")))
@@ -29,6 +35,7 @@ def choose_home(request: HttpRequest, printer: Printer) -> HttpResponse:
 
 @on_panel
 def visit(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Shows the present visit: its code while it waits, and then its progress or outcome."""
     found = printer.visits.select_related("home").filter(uuid__in=[serving(request)]).first()
     if found is None:
         return redirect("panel", printer.slug)

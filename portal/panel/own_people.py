@@ -1,4 +1,9 @@
-"""The panel's pages for our own people: their waiting jobs, PIN jobs and saved jobs."""
+"""The panel's pages for our own people: their waiting jobs, PIN jobs and saved jobs.
+
+A `PanelSession` is one person's turn at the panel. It usually starts with a code, which they enter
+on their phone, either to release jobs or to sign the panel in to their saved jobs. With a PIN they
+need no phone. The rules are in `govprint/home/panel_sessions.py`.
+"""
 
 from typing import Any
 
@@ -24,6 +29,7 @@ MOST_FOUND = 12
 @require_POST
 @on_panel
 def ask_for_code(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Starts a panel session, for a release or for saved jobs, and goes on to show its code."""
     purposes = PanelSession.Purpose
     purpose = purposes.SAVED_JOBS if "saved" in request.POST else purposes.RELEASE
     try:
@@ -35,6 +41,7 @@ def ask_for_code(request: HttpRequest, printer: Printer) -> HttpResponse:
 
 @on_panel
 def turn(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Shows the present panel session: its code while it waits, and then its outcome."""
     session = _session(request, printer)
     if session is None:
         return redirect("panel", printer.slug)
@@ -56,6 +63,7 @@ def turn(request: HttpRequest, printer: Printer) -> HttpResponse:
 
 @on_panel
 def pin(request: HttpRequest, printer: Printer) -> HttpResponse:
+    """Asks for an email address and a PIN, and prints the waiting jobs that have both."""
     form = PinForm(posted(request))
     if form.is_valid():
         try:
@@ -69,6 +77,7 @@ def pin(request: HttpRequest, printer: Printer) -> HttpResponse:
 
 @on_panel
 def saved_jobs(request: HttpRequest, printer: Printer, job_id: int | None = None) -> HttpResponse:
+    """Lists the saved jobs that the signed-in person can find, or with `job_id` prints one."""
     session = _session(request, printer)
     if session is None or session.state != "signed-in" or session.person is None:
         return redirect("panel-turn", printer.slug)

@@ -1,4 +1,14 @@
-"""What a panel remembers: which printer it is, its language, and whom it is serving just now."""
+"""The panel's first screen, and what all its pages share.
+
+Nobody signs in to a panel's browser. An administrator opens a link that holds the printer's panel
+key, and from then on the browser keeps three cookies, each sent only to that panel's pages:
+
+- `panel` is the key, which says which printer it is.
+- `panel-language` is the language that the present person chose.
+- `panel-serving` is the UUID of the present visit or panel session.
+
+Going back to the first screen resets the last two, ready for the next person.
+"""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
@@ -20,14 +30,18 @@ from govprint.printers.panel_keys import printer_with_panel_key
 from govprint.printers.queues import direct_queue
 from portal.qr_codes import qr_code
 
-ENROLLED_FOR = timedelta(days=400)  # The most that browsers allow. Every page renews it.
+# The life of the key's cookie, which is the most that browsers allow. Every page renews it.
+ENROLLED_FOR = timedelta(days=400)
 SERVING_FOR = timedelta(hours=1)
 
 
 def on_panel(
     view: Callable[Concatenate[HttpRequest, Printer, ...], HttpResponse],
 ) -> Callable[..., HttpResponse]:
-    """Its key, not a sign-in, says which printer it is."""
+    """Passes a view the printer whose panel key the browser has, or else answers 403.
+
+    A key in the query enrols the browser: it is kept in a cookie for later requests.
+    """
 
     @wraps(view)
     def checked(request: HttpRequest, slug: str, **arguments: Any) -> HttpResponse:
@@ -49,7 +63,7 @@ def on_panel(
 
 @on_panel
 def start(request: HttpRequest, printer: Printer) -> HttpResponse:
-    """Every way back here forgets the last person."""
+    """Shows the first screen, and forgets the last person, however the panel came back here."""
     language = _known_language(request.GET.get("language", ""))
     context = {
         "printer": printer,
@@ -58,6 +72,7 @@ def start(request: HttpRequest, printer: Printer) -> HttpResponse:
     }
     with translation.override(language):
         response = render(request, "panel/start.html", context)
+    # live.js sends this header when it refreshes a page in the background, which resets nothing.
     if "X-Live" not in request.headers:
         if last := serving(request):
             PanelSession.objects.filter(printer=printer, uuid=last).delete()
@@ -67,13 +82,17 @@ def start(request: HttpRequest, printer: Printer) -> HttpResponse:
 
 
 def begin_serving(printer: Printer, page: str, subject: UUID) -> HttpResponse:
-    """No address names a person's turn, so the browser's history cannot bring it back."""
+    """Redirects to `page`, with a cookie that names the visit or panel session to show there.
+
+    No address names a person's turn, so the browser's history cannot bring it back.
+    """
     response = redirect(page, printer.slug)
     _remember(response, printer, "panel-serving", str(subject), SERVING_FOR)
     return response
 
 
 def serving(request: HttpRequest) -> UUID | None:
+    """Returns the UUID that `begin_serving` stored, if there is one."""
     try:
         return UUID(_recall(request, "panel-serving"))
     except ValueError:
@@ -81,6 +100,10 @@ def serving(request: HttpRequest) -> UUID | None:
 
 
 def code_screen(code: str, page: str, link: str, expires_at: datetime) -> dict[str, Any]:
+    """Returns the template context that shows a code, its QR code and the time left.
+
+    `page` is where to type the code. `link` is that address with the code filled in, or is empty.
+    """
     seconds = max(int((expires_at - timezone.now()).total_seconds()), 0)
     return {
         "code": code,
@@ -92,7 +115,7 @@ def code_screen(code: str, page: str, link: str, expires_at: datetime) -> dict[s
 
 
 def outcome_of(jobs: Sequence[Job], message: str = "") -> dict[str, Any]:
-    """It names no person and no document."""
+    """Returns the template context that says how some jobs went, naming no person or document."""
     return {
         "paper": sum(job.sheets_completed or job.sheets or 0 for job in jobs),
         "changes": list(dict.fromkeys(line for job in jobs for line in job.changes)),

@@ -1,4 +1,4 @@
-"""Tickets, counts and stored messages, in the reader's words."""
+"""Template filters that show tickets, counts and stored messages in the reader's language."""
 
 from django import template
 from django.utils.translation import gettext as _
@@ -37,6 +37,7 @@ def sheets(count: int) -> str:
 
 @register.filter
 def in_words(ticket: Ticket) -> str:
+    """Describes a ticket in a line, such as "2 copies, A4, one-sided"."""
     parts = [_("%s copies") % ticket.copies] if ticket.copies > 1 else []
     if ticket.page_ranges:
         parts.append(_("pages %s") % format_page_ranges(ticket.page_ranges))
@@ -50,7 +51,7 @@ def in_words(ticket: Ticket) -> str:
 
 @register.filter
 def steps_taken(child: Job) -> int:
-    """How many of: sent, fetched, printing, done."""
+    """Returns how many of four steps a child job has reached: sent, fetched, printing and done."""
     if child.stage == Stage.COMPLETED:
         return 4
     if child.printer_job_id is not None or child.impressions_completed is not None:
