@@ -1,4 +1,9 @@
-"""Turns what is known of an ended child job into a charge."""
+"""Writes the ledger: a charge for each child or visitor's job that printed, and refunds.
+
+A charge is for what the printer reported, or for our own count, marked as estimated, where the
+outcome is unknown or a completed job has no count. A refund is a row of its own, and leaves the
+charge as it is. `govprint/releases/settlement.py` sees that each job is charged only once.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -17,7 +22,7 @@ from govprint.refusals import Refusal
 
 
 def charge_for(child: Job, parent: Job, person: Person) -> Charge | None:
-    """Write the charge, unless nothing came out."""
+    """Charges a person for an ended child job. Returns None if nothing came out."""
     line = _line(child)
     if not line["impressions"]:
         return None
@@ -39,6 +44,7 @@ def charge_for(child: Job, parent: Job, person: Person) -> Charge | None:
 
 
 def charge_for_visitor(job: Job) -> None:
+    """Records what an ended visitor's job printed, if anything, against the visitor's home."""
     line = _line(job)
     if job.home and line["impressions"]:
         announce_visitor_charge(VisitorCharge.objects.create(**line, home=job.home))
@@ -46,6 +52,7 @@ def charge_for_visitor(job: Job) -> None:
 
 @transaction.atomic
 def refund(charge: Charge, reason: str, author: Person) -> Adjustment:
+    """Gives back the quota that a charge used. A second refund of the same charge is refused."""
     amounts = {measure: getattr(charge, measure) for measure in MEASURES}
     fields = {"person": charge.person, "reason": reason, "author": author, **amounts}
     row, is_new = Adjustment.objects.get_or_create(
@@ -57,7 +64,10 @@ def refund(charge: Charge, reason: str, author: Person) -> Adjustment:
 
 
 def _line(job: Job) -> dict[str, Any]:
-    """Both departments work this out in the same way, so that their statements agree."""
+    """Returns the fields that both kinds of charge share.
+
+    Both departments work these out in the same way, so that their statements agree.
+    """
     usage, estimated = _printed(job)
     return {
         **amounts_of(usage, as_guest=job.partner_id is not None),
@@ -71,6 +81,7 @@ def _line(job: Job) -> dict[str, Any]:
 
 
 def _printed(child: Job) -> tuple[Usage, bool]:
+    """Returns what a job printed, and whether that is only an estimate."""
     expected = child.usage_with(child.used_ticket)
     reported = child.reported_impressions()
     # Printers that do not count say that they completed 0.

@@ -1,4 +1,13 @@
-"""How much a person, or a visiting department, may still print."""
+"""How much a person, or a visiting department, may still print.
+
+No running total is stored. A balance is worked out each time: the quota's limit, plus this period's
+top-ups and refunds, less this period's charges and every open reservation. The gate
+(`govprint/releases/gate.py`) checks the balance and makes its reservations in one transaction, so
+jobs that are still printing already count.
+
+Several quotas may cover one person. For each measure the closest decides: the person's own, then
+their groups', then everyone's. A group's shared quota always binds as well.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,6 +31,7 @@ from govprint.partners.models import Home
 from govprint.people.models import Person
 from govprint.refusals import Refusal
 
+# What a quota can limit. Each key is a field of quotas and ledger rows, with its words for people.
 MEASURES = {
     "impressions": say("sides"),
     "color_impressions": say("colour sides"),
@@ -37,12 +47,14 @@ PERIODS = {
 
 @dataclass(frozen=True)
 class Balance:
+    """What one quota allows of one measure in the present period, and how much is spent."""
+
     measure: str
     period: str
     allowed: int
-    """With this period's top-ups and refunds."""
+    """The quota's limit, plus this period's top-ups and refunds."""
     spent: int
-    """Charged in this period, or reserved now."""
+    """What has been charged in this period, plus what is reserved."""
     quota: Quota
 
     @property
@@ -65,6 +77,7 @@ class Balance:
 
 
 def amounts_of(usage: Usage, *, as_guest: bool) -> dict[str, int]:
+    """Returns a usage as an amount of each measure. `as_guest` means at a partner's printer."""
     return {
         "impressions": usage.impressions,
         "color_impressions": usage.color_impressions,
@@ -73,7 +86,10 @@ def amounts_of(usage: Usage, *, as_guest: bool) -> dict[str, int]:
 
 
 def balances_of(person: Person, *, lock: bool = False) -> list[Balance]:
-    """With `lock`, the members of a shared quota take turns until the transaction ends."""
+    """Returns a balance for each limit that binds the person.
+
+    With `lock`, shared quotas are locked until the transaction ends, so their members take turns.
+    """
     quotas = list(Quota.objects.filter(Quota.covering(person)).order_by("pk"))
     if lock and (shared := [quota.pk for quota in quotas if quota.is_shared]):
         list(Quota.objects.filter(pk__in=shared).order_by("pk").select_for_update())
@@ -85,6 +101,7 @@ def balances_of(person: Person, *, lock: bool = False) -> list[Balance]:
 
 
 def check_quota(person: Person, wanted: Mapping[str, int]) -> None:
+    """Raises Refusal if `wanted` is more than is left of any balance. Call it in a transaction."""
     for balance in balances_of(person, lock=True):
         if wanted[balance.measure] > balance.left:
             problem = say(
@@ -100,7 +117,10 @@ def check_quota(person: Person, wanted: Mapping[str, int]) -> None:
 
 
 def check_visitor_quota(home: Home, wanted: Usage) -> None:
-    """Call it in a transaction, for which the department's visitors take turns."""
+    """Raises Refusal if `wanted` would take a department's visitors over their limit here.
+
+    Call it in a transaction. It locks the quotas, so that the department's visitors take turns.
+    """
     for quota in VisitorQuota.objects.filter(home=home).order_by("pk").select_for_update():
         spent = _spent(Q(home=home), VisitorCharge.objects.all(), quota.period)
         for measure in ("impressions", "color_impressions"):
@@ -116,12 +136,17 @@ def check_visitor_quota(home: Home, wanted: Usage) -> None:
 
 
 def _binding(quotas: list[Quota]) -> dict[Quota, list[str]]:
-    """For each measure: every shared quota, and the least for each period of the closest."""
+    """Returns the quotas that bind, each with the measures for which it does.
+
+    For each measure, every shared quota binds. Of the others, only the closest to the person count,
+    and of those the smallest for each period.
+    """
     binding: dict[Quota, list[str]] = {}
     for measure in MEASURES:
         speaking = [quota for quota in quotas if getattr(quota, measure) is not None]
         own = [quota for quota in speaking if not quota.is_shared]
         closest = max((quota.closeness for quota in own), default=0)
+        # The smallest goes last, so that it is the one that `least` keeps for its period.
         own.sort(key=lambda quota: -getattr(quota, measure))
         least = {quota.period: quota for quota in own if quota.closeness == closest}
         for quota in (*least.values(), *(quota for quota in speaking if quota.is_shared)):
@@ -140,7 +165,7 @@ def _balances(person: Person, quota: Quota, measures: list[str]) -> list[Balance
 
 
 def _spent(whose: Q, charges: QuerySet[Any], period: str) -> dict[str, int]:
-    # In this order, a job that is settled in between is counted twice rather than missed.
+    # Reservations are read first, so a job settled between the reads is counted twice, not missed.
     reserved = _totals(Reservation.objects.filter(whose))
     charged = _totals(charges.filter(whose, recorded_at__gte=Period(period).start()))
     return {measure: reserved[measure] + charged[measure] for measure in MEASURES}

@@ -1,4 +1,4 @@
-"""The dashboard's figures."""
+"""Adds up charges and jobs into the figures that admin's dashboard shows."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -16,13 +16,15 @@ Series = list[tuple[str, int]]
 
 @dataclass(frozen=True)
 class Figures:
+    """The dashboard's totals, and its impressions by day and by group, printer and department."""
+
     totals: dict[str, int]
     by_day: list[tuple[date, int]]
     rankings: dict[str, Series]
 
 
 def figures(days: int) -> Figures:
-    """For today and the days before it, in the service's time zone."""
+    """Returns the figures for the last `days` days, today included, in the service's time zone."""
     first = timezone.localdate() - timedelta(days=days - 1)
     since = timezone.make_aware(datetime.combine(first, time.min))
     charges = Charge.objects.filter(printed_at__gte=since)
@@ -52,6 +54,7 @@ def _printed(charges: QuerySet[Charge]) -> dict[str, int]:
 
 
 def _never_released(since: datetime) -> dict[str, int]:
+    """Counts the submitted jobs that were cancelled without a release, and the sheets saved."""
     dropped = Job.objects.filter(
         stage=Stage.CANCELED, completed_at__gte=since, processing_at=None, parent=None, home=None
     )
@@ -59,5 +62,6 @@ def _never_released(since: datetime) -> dict[str, int]:
 
 
 def _ranking(rows: QuerySet[Any], field: str, unnamed: str = "Not named") -> Series:
+    """Returns the impressions for each value of `field`, with the largest first."""
     totals = rows.values_list(field).annotate(total=Sum("impressions")).order_by("-total", field)
     return [(name or unnamed, total) for name, total in totals]

@@ -16,6 +16,8 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Side:
+    """One direction of a statement, with its charges."""
+
     direction: str
     title: str
     lines: QuerySet[Any]
@@ -26,7 +28,10 @@ class Side:
 
 
 def statement(slug: str, year: int, month: int) -> list[Side]:
-    """Months are in UTC, so that departments in different time zones draw the same line."""
+    """Returns both directions of a month's statement with the department of this short name.
+
+    Months are in UTC, so that departments in different time zones agree on where one ends.
+    """
     start = datetime(year, month, 1, tzinfo=UTC)
     end = (start + timedelta(days=31)).replace(day=1)
     within = {"printed_at__gte": start, "printed_at__lt": end}

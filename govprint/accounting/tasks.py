@@ -1,4 +1,8 @@
-"""Delivers webhook messages at least once, trying again after longer and longer waits."""
+"""Delivers webhook messages at least once, trying again after longer and longer waits.
+
+A `Delivery` is owed for as long as it has a `due_at`. Success clears that. Each failure sets it by
+the next wait in `BACKOFF`, and when those run out it is cleared and the delivery is given up.
+"""
 
 from datetime import datetime, timedelta
 
@@ -20,13 +24,17 @@ BACKOFF = (
 
 @transaction.atomic
 def resend(delivery: Delivery) -> None:
+    """Makes a delivery due at once, with all its tries again, even if it has been delivered."""
     Delivery.objects.filter(pk=delivery.pk).update(due_at=timezone.now(), failures=0)
     deliver.schedule(delivery.webhook_id)
 
 
 @durable("deliver-webhook")
 def deliver(webhook_id: int) -> datetime | None:
-    """One task for each address, so that a dead one ties up one worker."""
+    """Posts up to 20 of a webhook's due messages. Returns when the next is due, if any is owed.
+
+    There is one task for each webhook, so that a dead address ties up only one worker.
+    """
     webhook = Webhook.objects.filter(pk=webhook_id, is_active=True).first()
     if webhook is None:
         return None
@@ -39,6 +47,7 @@ def deliver(webhook_id: int) -> datetime | None:
 
 @transaction.atomic
 def _record(delivery: Delivery, succeeded: bool, outcome: str) -> None:
+    """Records an attempt, and sets when to try again, if at all."""
     delivery.attempts.create(outcome=outcome)
     now, wait = timezone.now(), BACKOFF[delivery.failures : delivery.failures + 1]
     if succeeded:

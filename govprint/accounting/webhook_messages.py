@@ -1,4 +1,7 @@
-"""What webhooks are told. No message names a document."""
+"""Writes the messages that webhooks are sent. No message names a document.
+
+Each is stored as a `Delivery` for every active webhook. `tasks.py` sends it later.
+"""
 
 import json
 from collections.abc import Callable
@@ -49,7 +52,11 @@ def _fields(row: object, *names: str) -> dict[str, Any]:
 
 
 def _announce(kind: str, describe: Callable[[], dict[str, Any]]) -> None:
-    """In the transaction that made it true, so that no message is lost or false."""
+    """Stores a message for each active webhook, and schedules its delivery.
+
+    Call it in the transaction that makes the message true, so that none is lost or false.
+    `describe` gives the message's data, and is not called if there is no webhook.
+    """
     for webhook in Webhook.objects.filter(is_active=True):
         message = {"type": kind, "timestamp": timezone.now(), "data": describe()}
         body = json.dumps(message, cls=DjangoJSONEncoder)

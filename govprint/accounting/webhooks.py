@@ -16,6 +16,7 @@ ANSWER_SECONDS = 15
 
 
 def give_new_secret(webhook: Webhook) -> str:
+    """Saves the webhook with a new signing secret, which is stored encrypted, and returns that."""
     secret = "whsec_" + base64.b64encode(os.urandom(32)).decode()
     webhook.sealed_secret = seal(secret, SECRET_PURPOSE)
     webhook.save()
@@ -23,6 +24,7 @@ def give_new_secret(webhook: Webhook) -> str:
 
 
 def post(http: httpx.Client, webhook: Webhook, delivery: Delivery) -> tuple[bool, str]:
+    """Makes one attempt at a delivery. Returns whether it succeeded, and the outcome in words."""
     signer = standardwebhooks.Webhook(unseal(webhook.sealed_secret, SECRET_PURPOSE))
     message_id, now = f"msg_{delivery.uuid.hex}", timezone.now()
     headers = {

@@ -1,3 +1,5 @@
+"""The admin pages for rules and policy services."""
+
 from typing import Any
 
 from django import forms
@@ -50,6 +52,7 @@ class RuleAdmin(admin.ModelAdmin[Rule]):
     )
 
     def says(self, rule: Rule) -> str:
+        """Sums up the parts that a rule sets, for its line in the list."""
         parts = {name: getattr(rule, name) for name in (*self._PARTS, "guest_printing")}
         parts["media"] = ", ".join(LABELS[name] for name in rule.media) or None
         parts["partner_ids"] = "named partners" if rule.partner_ids else None
@@ -62,6 +65,8 @@ class RuleAdmin(admin.ModelAdmin[Rule]):
 
 
 class PolicyServiceForm(forms.ModelForm[PolicyService]):
+    """Offers only queues with no other policy service, and fetches the service's public keys."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if isinstance(queues := self.fields.get("queues"), forms.ModelMultipleChoiceField):

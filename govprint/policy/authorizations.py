@@ -1,4 +1,13 @@
-"""job-authorization-uri: one installation's signed word to another on what a person may print."""
+"""job-authorization-uri: one installation's signed word to another on what a person may print.
+
+A queue can name another installation's queue as its policy service. A client sends
+Get-User-Printer-Attributes there, is given a grant (`issue`), and sends that here with its job
+(`granted_by`). The job is then bound by both the grant and our own rules.
+
+A grant is a `data:` URI that holds a JWT, signed with ES256. Its issuer is the service's queue, its
+subject is the person's UPN, and it carries their policy. The service's public keys are fetched when
+its record is saved in admin, so checking a grant needs no call to the service.
+"""
 
 import json
 from datetime import timedelta
@@ -29,13 +38,17 @@ _ALGORITHM = "ES256"
 
 
 def issue(person: Person, queue_uri: str, policy: Policy) -> str:
+    """Returns a grant that says what the person may print, as one of our queues sees it."""
     expiry = int((timezone.now() + LIFE).timestamp())
     claims = {"iss": queue_uri, "sub": person.upn, "exp": expiry, "policy": policy.to_json()}
     return _PREFIX + jwt.encode({"alg": _ALGORITHM}, claims, _signing_key())
 
 
 def granted_by(service: PolicyService, uri: str, person: Person) -> Policy:
-    """The URI is only ever read, never dereferenced."""
+    """Returns the policy in a grant from this service to this person, or raises Refusal.
+
+    The URI is only ever read, never dereferenced.
+    """
     advice = f"Send Get-User-Printer-Attributes to {service.uri} for one."
     if not uri:
         raise Refusal("authorization_needed", f"This queue needs job-authorization-uri. {advice}")
@@ -58,10 +71,12 @@ def granted_by(service: PolicyService, uri: str, person: Person) -> Policy:
 
 
 def public_keys() -> dict[str, Any]:
+    """Returns the JWK Set with which others check our grants."""
     return {"keys": [_signing_key().as_dict(private=False)]}
 
 
 def fetch_public_keys(uri: str, authority: str) -> dict[str, Any]:
+    """Returns the JWK Set of the policy service at this queue URI, which may be one of our own."""
     if uri.startswith(ipps_uri(public_url("/"))):
         return public_keys()
     url = urljoin(http_url(uri), KEYS_PATH)
@@ -74,6 +89,8 @@ def fetch_public_keys(uri: str, authority: str) -> dict[str, Any]:
 
 
 def _signing_key() -> ECKey:
+    """Returns our signing key, making it the first time."""
+
     def new_key() -> str:
         return seal(ECKey.generate_key("P-256").as_pem(private=True).decode(), KEY_PURPOSE)
 

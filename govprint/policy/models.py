@@ -1,3 +1,5 @@
+"""Policy rules, policy services, and the key and tokens behind Get-User-Printer-Attributes."""
+
 from django.contrib.auth.models import Group
 from django.core.validators import MinValueValidator
 from django.db import models
@@ -32,6 +34,7 @@ class ForPeople(models.Model):
 
     @staticmethod
     def covering(person: Person | None) -> models.Q:
+        """Returns a filter for the rows that apply to a person, or with None for everyone's."""
         if person is None:
             return models.Q(person=None, group=None)
         groups = Person.groups.through.objects.filter(person=person).values("group")
@@ -45,12 +48,12 @@ class ForPeople(models.Model):
 
     @property
     def closeness(self) -> int:
-        """What is said of a person outranks their groups, which outrank everyone."""
+        """Ranks what is said of a person above their groups, and their groups above everyone."""
         return 2 if self.person_id else 1 if self.group_id else 0
 
 
 class Rule(ForPeople):
-    """Allows or forbids. A part that is left empty is decided by other rules."""
+    """A rule that allows or forbids. A part that is left empty is decided by other rules."""
 
     name = models.CharField(max_length=100, blank=True, help_text="To tell it from others.")
     queue = models.ForeignKey(
@@ -78,7 +81,7 @@ class Rule(ForPeople):
         "most pages in a job", null=True, blank=True, validators=[MinValueValidator(1)]
     )
     guest_printing = models.BooleanField("may print at partners", null=True, blank=True)
-    # Not a relation: deleting the last named partner must not open all the others.
+    # This is not a relation, as deleting the last named partner must not open all the others.
     partner_ids = models.JSONField("only at", default=list, blank=True)
 
     def __str__(self) -> str:
@@ -88,6 +91,7 @@ class Rule(ForPeople):
 
     @property
     def rank(self) -> tuple[bool, int, bool]:
+        """Orders rules by whether they name a program, then closeness, then naming a queue."""
         return bool(self.application), self.closeness, self.queue_id is not None
 
 

@@ -1,4 +1,9 @@
-"""user-options-token: shows that a client asked for a person's options before it printed."""
+"""user-options-token: shows that a client asked for a person's options before it printed.
+
+Get-User-Printer-Attributes gives out a random number for one person and one queue. A client may
+send it back with a job, and it is checked only if it is sent. It grants nothing: authentication and
+policy apply with or without it.
+"""
 
 import secrets
 from datetime import timedelta
@@ -17,7 +22,10 @@ LIFE = timedelta(minutes=30)
 
 
 def issue(person: Person, queue: Queue) -> int:
-    """A recent one is given again, so that a client that polls fills no table."""
+    """Returns a token for the person at this queue.
+
+    One in the first tenth of its life is given again, so that a client that polls fills no table.
+    """
     now = timezone.now()
     recent = _tokens(person, queue).filter(expires_at__gt=now + LIFE * 0.9).first()
     token = recent or OptionsToken.objects.create(
@@ -27,6 +35,7 @@ def issue(person: Person, queue: Queue) -> int:
 
 
 def check(number: int, person: Person, queue: Queue) -> None:
+    """Raises Refusal unless this queue gave the token to this person, and it has not expired."""
     if not _tokens(person, queue).filter(number=number, expires_at__gt=timezone.now()).exists():
         problem = (
             "user-options-token has expired, or was not given to you by this queue. "

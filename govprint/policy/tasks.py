@@ -1,3 +1,5 @@
+"""The recurring task that deletes expired user-options-tokens."""
+
 from django.utils import timezone
 
 from govprint.policy.models import OptionsToken

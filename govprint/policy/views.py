@@ -1,3 +1,5 @@
+"""Publishes the keys with which other installations check our grants. See `authorizations.py`."""
+
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 

@@ -14,6 +14,7 @@ from govprint.admin_support import admin_page, require
 from govprint.audit.csv_export import download
 from govprint.partners.models import Home, Partner
 
+# The numbers of days that the dashboard can cover.
 SPANS = (7, 30, 90, 365)
 CACHE_SECONDS = 60
 BUSY_IMPRESSIONS = 100_000
@@ -43,7 +44,10 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
 
 
 def _figures(days: int) -> reports.Figures:
-    """A small service's are quick to add up, and so are always fresh."""
+    """Returns the figures, which are cached only if they cover over `BUSY_IMPRESSIONS`.
+
+    A small service's are quick to add up, and so are always fresh.
+    """
     figures: reports.Figures | None = cache.get(f"dashboard-{days}")
     if figures is None:
         figures = reports.figures(days)
@@ -53,7 +57,10 @@ def _figures(days: int) -> reports.Figures:
 
 
 def _columns(by_day: list[tuple[Any, int]]) -> list[dict[str, Any]]:
-    """Bars for a picture that is 100 high, and one wide for each day."""
+    """Returns the bars of a chart that is 100 units high, and one unit wide for each day.
+
+    A day with any printing gets a bar at least one unit high.
+    """
     peak = max(total for _, total in by_day) or 1
     heights = [max(round(100 * total / peak), min(total, 1)) for _, total in by_day]
     return [

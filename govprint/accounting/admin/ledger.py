@@ -1,3 +1,5 @@
+"""The admin pages for charges, visitors' charges, top-ups and refunds."""
+
 from typing import Any
 
 from django import forms
@@ -16,6 +18,8 @@ _COUNTS = ("impressions", "color_impressions", "sheets", "estimated")
 
 
 class RefundForm(forms.Form):
+    """Asks for a refund's reason. Its hidden fields make admin run the same action again."""
+
     action = forms.CharField(widget=forms.HiddenInput)
     _selected_action = forms.Field(widget=forms.MultipleHiddenInput)
     reason = forms.CharField(max_length=255)
@@ -82,6 +86,8 @@ class TopUpForm(forms.ModelForm[Adjustment]):
 
 @admin.register(Adjustment)
 class AdjustmentAdmin(ReadOnlyAdmin, Exportable):
+    """Lists top-ups and refunds, and adds top-ups. A refund is made from the list of charges."""
+
     form = TopUpForm
     list_display = ("created_at", "__str__", *MEASURES, "reason", "author")
     list_select_related = ("person", "author")

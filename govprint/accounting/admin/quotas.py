@@ -1,3 +1,5 @@
+"""The admin pages for people's quotas and visitors' quotas."""
+
 from django.contrib import admin
 
 from govprint.accounting.models import Quota, VisitorQuota

@@ -1,3 +1,5 @@
+"""The admin pages for webhooks and their deliveries."""
+
 from typing import Any
 
 from django.contrib import admin, messages
@@ -17,12 +19,12 @@ class WebhookAdmin(admin.ModelAdmin[Webhook]):
     def save_model(self, request: HttpRequest, obj: Webhook, form: Any, change: bool) -> None:
         if change:
             obj.save()
-            tasks.deliver.schedule(obj.pk)
+            tasks.deliver.schedule(obj.pk)  # Its task stops while it is inactive.
         else:
             show_once(request, f"The signing secret of {obj}", webhooks.give_new_secret(obj))
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        """Its deliveries go with it, though nobody may delete them by themselves."""
+        """Lets a webhook's deliveries be deleted with it, though nobody may delete them alone."""
         return [str(webhook) for webhook in objs], {"webhooks": len(objs)}, set(), []
 
     @admin.action(description="Make a new secret", permissions=["change"])

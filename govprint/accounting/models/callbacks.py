@@ -1,3 +1,5 @@
+"""Webhooks, the messages for each, and the attempts to deliver those."""
+
 import uuid
 
 from django.db import models
@@ -25,6 +27,8 @@ class Webhook(models.Model):
 
 
 class Delivery(models.Model):
+    """One message for one webhook. `due_at` is null once it has been delivered or given up."""
+
     webhook = models.ForeignKey(Webhook, models.CASCADE, related_name="deliveries")
     uuid = models.UUIDField("message ID", default=uuid.uuid4)
     type = models.CharField(max_length=40)

@@ -1,3 +1,5 @@
+"""The ledger's rows: reservations, charges, top-ups and refunds."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -29,7 +31,7 @@ class Reservation(Amounts):
 
 
 class Printed(Amounts):
-    """What was really printed, where and when. Rows are only ever added."""
+    """What was really printed, where and when. Rows are never deleted, and counts never change."""
 
     sheets = models.PositiveIntegerField()
     two_sided = models.BooleanField(default=False)
@@ -47,6 +49,8 @@ class Printed(Amounts):
 
 
 class Charge(Printed):
+    """What one release of a person's job printed, here or at a partner."""
+
     person = models.ForeignKey(Person, models.PROTECT, related_name="charges")
     # A charge keeps these ids after its jobs have been pruned.
     job = models.ForeignKey(Job, models.DO_NOTHING, db_constraint=False, related_name="charges")
@@ -65,7 +69,7 @@ class Charge(Printed):
 
 
 class VisitorCharge(Printed):
-    """Our side of a charge that a visitor's home makes."""
+    """What a visitor's job printed here. It is our record of the charge that their home makes."""
 
     home = models.ForeignKey(Home, models.PROTECT, related_name="+", verbose_name="department")
 
@@ -74,7 +78,7 @@ class VisitorCharge(Printed):
 
 
 class Adjustment(Amounts):
-    """A top-up, or the refund of a charge. Rows are only ever added."""
+    """A top-up, or the refund of a charge. Rows are never deleted, and amounts never change."""
 
     person = models.ForeignKey(Person, models.PROTECT, related_name="adjustments")
     refunded = models.OneToOneField(Charge, models.PROTECT, null=True, related_name="refund")
@@ -82,7 +86,7 @@ class Adjustment(Amounts):
     author = models.ForeignKey(Person, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     counts_at = models.DateTimeField(default=timezone.now)
-    """It adds to the periods that hold this moment. A refund takes its charge's."""
+    """A moment in the periods that it adds to. For a refund, it is when the charge was recorded."""
 
     class Meta:
         verbose_name = "top-up or refund"

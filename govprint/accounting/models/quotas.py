@@ -1,3 +1,5 @@
+"""Quotas, for our own people and for visitors, and the periods over which they count."""
+
 from datetime import datetime, time, timedelta
 
 from django.db import models
@@ -14,7 +16,10 @@ class Period(models.TextChoices):
     YEAR = "year"
 
     def start(self) -> datetime:
-        """Of the present one, in the service's time zone. Weeks start on Monday."""
+        """Returns when the present period began, in the service's time zone.
+
+        Weeks start on Monday.
+        """
         today = timezone.localdate()
         first = {
             Period.DAY: today,
@@ -26,6 +31,8 @@ class Period(models.TextChoices):
 
 
 class Allowance(models.Model):
+    """The most that may be printed in each period. A null sets no limit on that measure."""
+
     period = models.CharField("each", max_length=8, choices=Period, default=Period.MONTH)
     impressions = models.PositiveIntegerField(
         null=True, blank=True, help_text="An impression is one printed side of a sheet."
@@ -37,6 +44,8 @@ class Allowance(models.Model):
 
 
 class Quota(ForPeople, Allowance):
+    """An allowance for a person, a group or everyone. `accounting/quota.py` says which bind."""
+
     guest_impressions = models.PositiveIntegerField(
         "impressions at partners", null=True, blank=True
     )
