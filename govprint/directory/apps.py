@@ -1,3 +1,5 @@
+"""The app's configuration, which has the roles set up after every `migrate`."""
+
 from importlib import import_module
 
 from django.apps import AppConfig

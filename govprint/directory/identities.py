@@ -1,4 +1,10 @@
-"""Turns the identity provider's claims into a person, and their groups."""
+"""Turns the identity provider's claims into a person, and their groups.
+
+A person is known by the provider's issuer and subject, which are stored as their `Identity`. An
+email address can be changed or reused, so the UPN finds an account only at the first sign-in, and
+only if that account is free to be claimed. Each sign-in then brings their UPN, name and groups up
+to date. `portal/identity_provider.py` is what obtains the claims.
+"""
 
 import re
 from collections.abc import Mapping
@@ -20,7 +26,10 @@ Claims = Mapping[str, Any]
 
 @transaction.atomic
 def person_for(claims: Claims, signed_in: Person | None = None) -> Person:
-    """The issuer and subject say who it is. A UPN only ever finds an account the first time."""
+    """Returns the person whom the claims stand for, with a new account if they need one.
+
+    `signed_in` is whoever the browser is already signed in as, who may connect their own account.
+    """
     key = {"issuer": claims["iss"], "subject": claims["sub"]}
     identity = Identity.objects.filter(**key).first() or Identity.objects.create(
         **key, person=_claim_account(_upn(claims), signed_in)
@@ -37,6 +46,7 @@ def person_for(claims: Claims, signed_in: Person | None = None) -> Person:
 
 
 def _upn(claims: Claims) -> str:
+    """Returns the first valid UPN among the configured claims, or "". `email` must be verified."""
     for name in settings.OIDC_UPN_CLAIMS:
         if name == "email" and claims.get("email_verified") is not True:
             continue
@@ -47,6 +57,11 @@ def _upn(claims: Claims) -> str:
 
 
 def _claim_account(upn: str, signed_in: Person | None) -> Person:
+    """Returns the account for an identity's first sign-in, making it if the UPN is new.
+
+    An existing account must have no identity yet. It must also be unused, or have been opened to a
+    new identity by an administrator, or be the one that is signed in.
+    """
     if not upn:
         problem = say("Your sign-in gave no verified email address. Tell your administrator.")
         raise Refusal("no_upn", problem, HTTPStatus.FORBIDDEN)
@@ -67,7 +82,11 @@ def _claim_account(upn: str, signed_in: Person | None) -> Person:
 
 
 def _map_groups(identity: Identity, claims: Claims) -> None:
-    """A group here is matched by its name, but a role only by GOVPRINT_OIDC_GROUPS."""
+    """Puts the person in the groups that the claims name, and out of those they no longer do.
+
+    A group here is matched by its name, but a role only by GOVPRINT_OIDC_GROUPS. They are taken out
+    only of groups that the provider named last time.
+    """
     if settings.OIDC_GROUPS_CLAIM in (claims.get("_claim_names") or ()):
         return  # Entra ID leaves out a list that is too long, which does not mean none.
     given = claims.get(settings.OIDC_GROUPS_CLAIM) or []

@@ -1,4 +1,10 @@
-"""Brings people, groups and quotas into line with a file: all of it, or none."""
+"""Brings people, groups and quotas into line with a file: all of it, or none.
+
+An import has three steps. `tables.py` reads the file as rows of text, and `records.py` reads each
+row as a `Record`. `_Plan` then compares the records with the database, and lists the writes that
+are needed. A preview stops there. A real import makes its plan afresh, and carries it out in the
+same transaction if no row has a problem.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -23,6 +29,8 @@ Membership = Person.groups.through
 
 @dataclass
 class Outcome:
+    """What an import did, or would do, and the problems that stop it."""
+
     read_as: str
     ignored_columns: list[str]
     problems: list[str]
@@ -37,7 +45,10 @@ class Outcome:
 
 
 def import_people(data: bytes, *, author: object = "", apply: bool = False) -> Outcome:
-    """Without `apply`, or with any problem, it only says what it would do."""
+    """Imports a CSV file or a workbook. Raises Refusal if it cannot be read as a table.
+
+    Without `apply`, or if any row has a problem, it only says what it would do.
+    """
     read = read_records(data)
     outcome = Outcome(read.read_as, read.ignored_columns, read.problems)
     if not apply:
@@ -52,6 +63,12 @@ def import_people(data: bytes, *, author: object = "", apply: bool = False) -> O
 
 
 class _Plan:
+    """The writes that some records call for. Making a plan fills in `outcome` and saves nothing.
+
+    It loads every person, group and quota first, and writes in bulk, so that no row of the file
+    needs a query of its own.
+    """
+
     def __init__(self, records: list[Record], outcome: Outcome) -> None:
         self._outcome = outcome
         self._people = {person.upn: person for person in Person.objects.all()}
@@ -64,6 +81,7 @@ class _Plan:
         for quota in Quota.objects.filter(is_shared=False).order_by("pk"):
             self._quotas[quota.person_id, quota.group_id].append(quota)
 
+        # Rows are created in this order, so that each exists before another refers to it.
         self._new: dict[Any, list[Any]] = {Group: [], Person: [], Membership: [], Quota: []}
         self._gone: dict[Any, list[int]] = {Membership: [], Quota: []}
         self._changed: list[Person] = []
@@ -84,6 +102,7 @@ class _Plan:
                 model.objects.filter(pk__in=batch).delete()
         for model, rows in self._new.items():
             model.objects.bulk_create(rows, batch_size=ROWS_IN_A_QUERY)
+        # Every one of these exists, so the insert conflicts and acts as a bulk update.
         Person.objects.bulk_create(
             self._changed,
             batch_size=ROWS_IN_A_QUERY,
@@ -95,6 +114,7 @@ class _Plan:
             end_access(batch)
 
     def _note(self, kind: str, detail: str) -> None:
+        """Counts one change for the summary, and describes it in the present row's line."""
         self._outcome.counts[kind] += 1
         self._done.append(detail)
 
@@ -130,6 +150,7 @@ class _Plan:
             self._changed.append(person)
 
     def _plan_memberships(self, person: Person, names: list[str]) -> None:
+        """Plans to make `names` the person's only groups, apart from any roles that they have."""
         current = self._memberships[person.pk] if person.pk else {}
         for name in names:
             if name.casefold() not in current:
@@ -145,6 +166,7 @@ class _Plan:
             self._plan_quota(said, None, self._group(name))
 
     def _group(self, name: str) -> Group:
+        """Returns the group of this name, planning to make it if it is new. A role is refused."""
         key = name.casefold()
         if key in self._roles:
             raise ValueError(f"“{name}” is a role, which a file cannot give. Use admin")
@@ -155,6 +177,7 @@ class _Plan:
         return self._groups[key]
 
     def _plan_quota(self, said: Record, person: Person | None, group: Group | None) -> None:
+        """Plans to replace a person's or group's quota, keeping limits that have no column."""
         if not said.limits:
             return
         key = (person and person.pk, group and group.pk)

@@ -15,7 +15,11 @@ from govprint.refusals import Refusal
 
 @transaction.atomic
 def end_access(person_ids: Collection[int]) -> None:
-    """Sessions, keys, tokens and unprinted jobs go. Charges stay."""
+    """Ends these people's sessions, keys, subscriptions, tokens and unprinted or saved jobs.
+
+    Their charges stay, and it does not deactivate their accounts.
+    """
+    # A session's hash covers this time, so changing it signs them out everywhere.
     Person.objects.filter(pk__in=person_ids).update(access_ended_at=timezone.now())
     for kind in (Key, Subscription):
         kind.objects.filter(person__in=person_ids).delete()

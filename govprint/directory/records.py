@@ -1,4 +1,9 @@
-"""Reads the rows of an import as people, and as groups' quotas."""
+"""Reads the rows of an import as people, and as groups' quotas.
+
+Columns are found by their headings, under the names that spreadsheets and directories commonly use.
+A cell that cannot be read with certainty is never guessed at: its row is reported as a problem, and
+reading goes on, so that all such rows are found at once.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,7 +17,8 @@ from govprint.directory.tables import Unreadable, read_table
 from govprint.ipp.codes import MAX_INTEGER
 from govprint.people.models import UPN_PATTERN, normalize_upn
 
-# Headings are compared by their letters alone. Of a field's tiers, the first that is there wins.
+# The headings that can name each field, compared by their letters alone. Each string is a tier of
+# headings that mean the same. Of a field's tiers, the first that is in the file wins.
 _HEADINGS = {
     "upn": [
         "upn userprincipalname",
@@ -35,6 +41,7 @@ _ACTIVE = dict.fromkeys(("yes", "y", "true", "1", "active", "enabled"), True) | 
 _PERIODS = {name: name for name in Period.values} | dict(
     zip(("daily", "weekly", "monthly", "yearly"), Period.values, strict=True)
 )
+# One LDAP distinguished name, such as CN=Post room,OU=Groups,DC=example. It captures the first CN.
 _COMMON_NAME = re.compile(
     r"CN=((?:\\.|[^,;\\])+)(?:,\s*(?:CN|OU|DC|O)=(?:\\.|[^,;\\])+?(?=[,;|\n]|\s+CN=|$))+", re.I
 )
@@ -42,7 +49,11 @@ _COMMON_NAME = re.compile(
 
 @dataclass
 class Record:
-    """A person, or with no UPN a group. None means that the file does not say."""
+    """What one row says of a person, or with no UPN of a group.
+
+    None means that the file does not say. `limits` differs: it has a key for each quota column in
+    the file, and None there is an empty cell, which removes that limit.
+    """
 
     row: int = field(compare=False)
     upn: str
@@ -55,6 +66,8 @@ class Record:
 
 @dataclass
 class Records:
+    """The records of a whole file, with its problems and a note of how it was read."""
+
     records: list[Record]
     problems: list[str]
     read_as: str
@@ -62,11 +75,12 @@ class Records:
 
 
 def read_records(data: bytes) -> Records:
+    """Reads a file's records. A row may repeat an earlier one, but may not disagree with it."""
     table = read_table(data, _score)
     columns = _columns(table.header)
     ignored = [name for at, name in enumerate(table.header) if name and at not in columns.values()]
     width = max(at for at, name in enumerate(table.header) if name) + 1
-    # Where semicolons part the cells, a comma is a decimal point.
+    # What may separate thousands. Where semicolons part the cells, a comma is a decimal point.
     thousands = "[ \u202f']" if "semicolons" in table.read_as else "[, \u202f']"
     seen: dict[str, Record] = {}
     problems = []
@@ -85,6 +99,7 @@ def read_records(data: bytes) -> Records:
 
 
 def _letters(heading: str) -> str:
+    """Returns a heading's letters in lower case, without any note in square brackets."""
     return re.sub(r"\[.*?\]|[^a-z]", "", heading.casefold())
 
 
@@ -92,11 +107,13 @@ _KNOWN = {name: key for key, tiers in _HEADINGS.items() for name in " ".join(tie
 
 
 def _score(cells: list[str]) -> int:
+    """Counts the fields that a row names as a header. Without a UPN or groups, it scores 0."""
     found = {_KNOWN.get(_letters(cell)) for cell in cells} - {None}
     return len(found) if found & {"upn", "groups"} else 0
 
 
 def _columns(header: list[str]) -> dict[str, int]:
+    """Returns the position of each field's column."""
     columns: dict[str, int] = {}
     for key, tiers in _HEADINGS.items():
         for tier in tiers:
@@ -146,6 +163,7 @@ def _upn(text: str) -> str:
 
 
 def _line(text: str, what: str, most: int) -> str:
+    """Returns the text as one line with single spaces, or raises ValueError."""
     if "\n" in text or "\r" in text:
         raise ValueError(f"its {what} runs over several lines. Look for a stray quote")
     line = " ".join(text.split())
@@ -155,6 +173,10 @@ def _line(text: str, what: str, most: int) -> str:
 
 
 def _groups(text: str) -> list[str]:
+    """Returns the distinct group names in a cell.
+
+    Commas part them only if the cell has no semicolon, bar or line break.
+    """
     if text[:3].upper() == "CN=":  # As Active Directory lists them.
         names = [re.sub(r"\\(.)", r"\1", name) for name in _COMMON_NAME.findall(text)]
     elif "@" in text and "\n" in text:
@@ -172,7 +194,8 @@ def _one_of(text: str, meanings: dict[str, Any], advice: str) -> Any:
 
 
 def _whole_number(text: str, thousands: str) -> int:
-    # Digits of any script. NFKC would also make a digit of a footnote's mark.
+    """Reads a number such as 1500, 1,500, 1500.00 or 1.5E+3, or raises ValueError."""
+    # Digits of any script become ASCII. NFKC would also make a digit of a footnote's mark.
     text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
     if re.fullmatch(r"[0-9]([.,][0-9]{1,15})?[Ee]\+?0?[0-9]", text):  # As Excel may write it.
         value = Decimal(text.replace(",", "."))

@@ -1,4 +1,4 @@
-"""The three roles. Each is a group, whose permissions every migration sets afresh."""
+"""The three roles. Each is a group, whose permissions are set afresh after every `migrate`."""
 
 import re
 
@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 HELP_DESK, FINANCE, ADMINISTRATOR = "Help desk", "Finance", "Administrator"
 
+# For each role, a regular expression that matches the codenames of its permissions.
 _PERMISSIONS = {
     HELP_DESK: (
         "view_(person|group|key|printer|rule|quota|charge|visit)|delete_key"
@@ -22,7 +23,11 @@ _PERMISSIONS = {
 
 
 def make_roles(app_config: AppConfig, **signal: object) -> None:
-    """Runs after the last app with models, by when every permission has been made."""
+    """Makes each role's group, and sets its permissions.
+
+    Django's post_migrate signal calls it for each app. It acts only for `guest`, the last app with
+    models, by when every permission has been made.
+    """
     if app_config.label != "guest" or "auth_group" not in connection.introspection.table_names():
         return
     everything = list(Permission.objects.all())
@@ -32,5 +37,5 @@ def make_roles(app_config: AppConfig, **signal: object) -> None:
 
 
 def roles() -> QuerySet[Group]:
-    """Ours, and any other group that has been given permissions."""
+    """Returns the groups that have permissions: our three roles, and any other with some."""
     return Group.objects.filter(permissions__isnull=False).distinct()

@@ -1,4 +1,10 @@
-"""Reads a CSV file or a workbook, as spreadsheets and directories really save them."""
+"""Reads a CSV file or a workbook, as spreadsheets and directories really save them.
+
+Nothing is taken from the file's name. Its first bytes tell a workbook from text, and a byte-order
+mark or the bytes themselves give the encoding. The header may lie under a title, so it is whichever
+of the first rows the caller scores highest. The separator is the one that gives the best header.
+`records.py` gives the cells their meaning.
+"""
 
 import codecs
 import csv
@@ -12,7 +18,9 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from govprint.refusals import Refusal
 
+# The signatures of a ZIP archive, such as XLSX, and of an OLE compound file, such as XLS.
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Byte-order marks. UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
@@ -21,15 +29,18 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+# A byte-order mark, zero-width and direction marks, and the end-of-file character of DOS.
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
-_TITLE_ROWS = 50
+_TITLE_ROWS = 50  # The header is looked for in this many rows.
 
 Row = tuple[int, list[str]]
-"""Its number, as a spreadsheet shows it, and its cells."""
+"""A row's number, as a spreadsheet shows it, and its cells."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A header and the rows under it. `read_as` tells a person which sheet or encoding was used."""
+
     header: list[str]
     rows: list[Row]
     read_as: str
@@ -41,7 +52,10 @@ class Unreadable(Refusal):
 
 
 def read_table(data: bytes, score: Callable[[list[str]], int]) -> Table:
-    """`score` says how much a row looks like the header, which may lie under a title."""
+    """Returns the one table in a file, or raises Unreadable.
+
+    `score` says how much a row looks like the header. It gives 0 to a row that cannot be.
+    """
     if data.startswith(_WORKBOOK_STARTS):
         return _from_workbook(data, score)
     text, encoding = _decoded(data)
@@ -76,6 +90,7 @@ def _from_workbook(data: bytes, score: Callable[[list[str]], int]) -> Table:
 
 
 def _table(rows: list[Row], score: Callable[[list[str]], int], read_as: str) -> Table | None:
+    """Returns the rows under the header, less blanks and repeats of it. None means no header."""
     best, at = _find_header(rows[:_TITLE_ROWS], score)
     if not best:
         return None
@@ -86,12 +101,15 @@ def _table(rows: list[Row], score: Callable[[list[str]], int], read_as: str) -> 
 
 
 def _find_header(rows: list[Row], score: Callable[[list[str]], int]) -> tuple[int, int]:
+    """Returns the best score, and the index of the first row that has it."""
     scores = [score(cells) for _, cells in rows]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
 def _decoded(data: bytes) -> tuple[str, str]:
+    """Returns a file's text, and the name of the encoding in which it was read."""
     marked = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+    # UTF-16 with no mark has a zero byte in each ASCII character, whose place gives the byte order.
     if not marked and b"\0" in data[:100]:
         even, odd = (data[start:200:2].count(0) for start in (0, 1))
         marked = ["UTF-16BE" if even > odd else "UTF-16LE"]
@@ -100,7 +118,8 @@ def _decoded(data: bytes) -> tuple[str, str]:
         return data.decode(encoding), encoding
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-    # A file with some good UTF-8 in it is a mixture, and no one reading of it is right.
+    # Windows-1252 is tried last, and only if nothing but ASCII reads as UTF-8. A file with some
+    # good UTF-8 in it is a mixture, and no one reading of it is right.
     if not marked and data.decode(errors="ignore").isascii():
         try:
             return data.decode("cp1252"), "Windows-1252"
@@ -110,6 +129,7 @@ def _decoded(data: bytes) -> tuple[str, str]:
 
 
 def _start_of(text: str, separator: str) -> list[Row]:
+    """Splits the first lines roughly, which is enough to try out a separator."""
     lines = re.split(r"\r\n|\r|\n", text[:20_000])[:_TITLE_ROWS]
     return [(0, [_tidy(cell).strip('"') for cell in line.split(separator)]) for line in lines]
 
@@ -126,6 +146,7 @@ def _csv_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _tidy(cell: object) -> str:
+    """Returns a cell as trimmed text in NFC. A workbook's 200.0 becomes "200"."""
     text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if text.isascii():
         return text.strip()

@@ -1,4 +1,4 @@
-"""Forgets who printed what, once it is old enough."""
+"""The recurring tasks that forget who printed what, once it is old enough."""
 
 from datetime import timedelta
 
@@ -22,6 +22,11 @@ _LEAST_FOR_CHARGES = timedelta(days=366)
 
 @recurring("forget-history", every=timedelta(hours=1))
 def forget_history() -> None:
+    """Forgets the visits, releases, webhook deliveries and jobs older than `HISTORY_LIFETIME`.
+
+    Jobs are deleted or anonymised, as `OLD_HISTORY` says, and the rest are deleted. Whatever has
+    still to be settled, reported or delivered is kept.
+    """
     cutoff = timezone.now() - settings.HISTORY_LIFETIME
     unreported = FetchedJob.objects.filter(reported_at=None)
     delete_in_batches(
@@ -42,6 +47,7 @@ def forget_history() -> None:
 
 @recurring("forget-records", every=timedelta(days=1))
 def forget_records() -> None:
+    """Deletes audit entries after `RECORDS_LIFETIME`, and anonymises charges and adjustments."""
     now = timezone.now()
     delete_in_batches(Entry.objects.filter(happened_at__lt=now - settings.RECORDS_LIFETIME))
     cutoff = now - max(settings.RECORDS_LIFETIME, _LEAST_FOR_CHARGES)

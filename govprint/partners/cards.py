@@ -1,4 +1,8 @@
-"""What two departments tell each other when they pair, and how each reads it."""
+"""What two departments tell each other when they pair, and how each reads it.
+
+A card is a JSON object in which a department describes itself. The invitation file is one, and so
+are the request and the reply in `pairing.py`. Django forms validate them.
+"""
 
 import json
 from typing import Any
@@ -17,7 +21,12 @@ FORMAT = "govprint-pairing-1"
 
 
 class Card(forms.Form):
-    """A department's description of itself."""
+    """A department's description of itself.
+
+    `authority` signs its server's certificate, and is empty if a public authority does.
+    `certificate` is the client certificate that it will present. `mtls_printer_uri` is its
+    Infrastructure Printer's address for mutual TLS, if it has one.
+    """
 
     name = forms.CharField(max_length=127)
     slug = forms.SlugField(max_length=50)
@@ -30,11 +39,13 @@ class Card(forms.Form):
 
 
 class InvitationCard(Card):
+    """The card in an invitation file, with the one-time secret that accepts the invitation."""
+
     invitation_secret = forms.RegexField(r"^[0-9a-f]{64}\Z")
 
 
 class CredentialsCard(Card):
-    """With the credentials that its reader is to use there."""
+    """A card with the credentials that its reader is to use when calling its writer."""
 
     client_id = forms.CharField(max_length=255)
     client_secret = forms.CharField(max_length=255)
@@ -55,7 +66,11 @@ def our_card(**more: str) -> dict[str, str]:
 
 
 def read_card(data: bytes, kind: type[Card]) -> dict[str, Any]:
-    """The JSON may have been through an editor, and be in UTF-16 or have a byte-order mark."""
+    """Returns the validated fields of a card of this kind, or raises Refusal.
+
+    It takes bytes because the JSON may have been through an editor, and be in UTF-16 or have a
+    byte-order mark.
+    """
     try:
         fields = json.loads(data)
     except (ValueError, RecursionError) as error:

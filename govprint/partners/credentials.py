@@ -1,4 +1,8 @@
-"""How a partner proves who it is: a client secret, a registered certificate, or both."""
+"""How a partner proves who it is: a client secret, a registered certificate, or both.
+
+A certificate is recognised by its SHA-256 fingerprint. This module also makes the client
+certificate with which we prove who we are to a home.
+"""
 
 import secrets
 
@@ -18,7 +22,7 @@ def new_client_id() -> str:
 
 @transaction.atomic
 def register_partner(partner: Partner, client_id: str = "", client_secret: str = "") -> str:
-    """Save a new partner. Returns its client secret, which cannot be read back later."""
+    """Saves a new partner and its OAuth client. Returns its secret, which cannot be read back."""
     partner.application = Application.objects.create(
         name=partner.slug,
         client_id=client_id or new_client_id(),
@@ -32,7 +36,11 @@ def register_partner(partner: Partner, client_id: str = "", client_secret: str =
 
 
 def authenticate_partner(client_id: str, secret: str, fingerprint: str = "") -> Partner | None:
-    """Whatever is given must be right, and must all belong to the same partner."""
+    """Returns the active partner that these credentials prove, or None.
+
+    It takes a client ID with its secret, or a certificate's fingerprint, or both. Whatever is given
+    must be right, and must all belong to the same partner.
+    """
     if not client_id.isprintable() or not (fingerprint or (client_id and secret)):
         return None
     partners = Partner.objects.select_related("application").filter(is_active=True)
@@ -46,7 +54,7 @@ def authenticate_partner(client_id: str, secret: str, fingerprint: str = "") -> 
 
 
 def may_connect(partner: Partner, fingerprint: str) -> bool:
-    """Whether a connection with this certificate, or with none, can be the partner's."""
+    """Returns whether a connection with this certificate, or with none, can be the partner's."""
     if not fingerprint:
         return not partner.requires_certificate
     return live_certificates().filter(partner=partner, fingerprint=fingerprint).exists()
@@ -64,5 +72,6 @@ def make_own_certificate() -> OwnCertificate:
 
 
 def newest_own_certificate() -> OwnCertificate:
+    """Returns our newest client certificate that has not expired, making one if there is none."""
     live = OwnCertificate.objects.filter(expires_at__gt=timezone.now())
     return live.order_by("-pk").first() or make_own_certificate()

@@ -1,3 +1,5 @@
+"""Partners and homes, their certificates and invitations, and print servers and print clients."""
+
 import ssl
 from typing import Any
 
@@ -12,11 +14,14 @@ from govprint.http.public_urls import ipps_uri
 from govprint.http.tls import shared_context
 from govprint.validators import validate_certificates, validate_https_url, validate_ipps_uri
 
+# The purposes under which these two secrets are sealed (`govprint/crypto/sealing.py`).
 SECRET_PURPOSE = "home client secret"
 KEY_PURPOSE = "client certificate key"
 
 
 class Named(models.Model):
+    """Another system that we know by name, and can turn off."""
+
     name = models.CharField(max_length=127, help_text="As people will see it.")
     slug = models.SlugField("short name", unique=True, help_text="As programs will see it.")
     is_active = models.BooleanField("active", default=True)
@@ -30,6 +35,8 @@ class Named(models.Model):
 
 
 class Certificate(models.Model):
+    """A certificate in PEM. Saving it fills in its fingerprint and expiry."""
+
     pem = models.TextField("certificate", validators=[validate_certificates], help_text="In PEM.")
     fingerprint = models.CharField(
         "SHA-256 fingerprint", max_length=64, unique=True, editable=False
@@ -121,7 +128,7 @@ class Home(Named):
 
     allows_color = models.BooleanField("its people may print in colour here", default=True)
     proxy_holder = models.CharField(max_length=32, blank=True, editable=False)
-    """Which proxy process is following it."""
+    """The proxy process that holds the lease to follow its events (`govprint/guest/proxy.py`)."""
     proxy_leased_until = models.DateTimeField(null=True, editable=False)
 
     @property
@@ -137,6 +144,7 @@ class Home(Named):
         self.sealed_secret = secret and seal(secret, SECRET_PURPOSE)
 
     def tls_context(self) -> ssl.SSLContext:
+        """Returns the TLS context for calling this home, with our certificate if one is chosen."""
         ours = (self.certificate.pem, self.certificate.key) if self.certificate else ()
         return shared_context(self.ca_certificates, *ours)
 

@@ -1,7 +1,13 @@
 """Pairs two departments in both directions, from one invitation.
 
-The file holds only a one-time secret. The department that imports it calls the one that made
-it, and the two exchange lasting credentials over that verified connection.
+1. `invite` makes a file, which one administrator sends to the other. It holds the inviter's card
+   (`cards.py`), and its only secret works once.
+2. At the other department, `import_invitation` calls the inviter with that secret, over TLS that
+   is verified as the file says. It sends its own card, with credentials for the inviter to use.
+3. At the inviter, `accept` uses up the invitation, and replies with credentials in return.
+
+Each side records the other as both a `Partner` and a `Home`. Lasting credentials travel only over
+that verified connection, and never in the file.
 """
 
 import json
@@ -29,7 +35,7 @@ INVITATION_LIFE = timedelta(days=7)
 
 
 def invite(invitation: Invitation) -> bytes:
-    """Save a new invitation. Returns its file, which cannot be made again."""
+    """Saves a new invitation. Returns its file, which cannot be made again."""
     secret = new_secret()
     invitation.secret_digest = digest(secret)
     invitation.expires_at = timezone.now() + INVITATION_LIFE
@@ -38,11 +44,13 @@ def invite(invitation: Invitation) -> bytes:
 
 
 def import_invitation(file: bytes) -> Home:
+    """Pairs with the department that made this invitation file, and returns its `Home`."""
     inviter = read_card(file, InvitationCard)
     slug = inviter["slug"]
     known = Home.objects.filter(slug=slug).first()
     partner = Partner.objects.filter(slug=slug).first()
-    # Otherwise a file could take over another department's records by naming it.
+    # A short name that is in use must belong to a home at the same address. Otherwise a file could
+    # take over another department's records by naming it.
     if (known or partner) and (known is None or known.url != inviter["url"]):
         raise Refusal(
             "slug_taken",
@@ -57,7 +65,7 @@ def import_invitation(file: bytes) -> Home:
 
 @transaction.atomic
 def accept(invitation_secret: str, body: bytes) -> dict[str, str]:
-    """The inviter's side of that call."""
+    """Answers the call that `import_invitation` makes. Records the caller, and returns our card."""
     open_invitations = Invitation.objects.filter(accepted_at=None, expires_at__gt=timezone.now())
     invitation = (
         open_invitations.select_for_update().filter(secret_digest=digest(invitation_secret)).first()
@@ -75,6 +83,7 @@ def accept(invitation_secret: str, body: bytes) -> dict[str, str]:
 
 
 def _call(inviter: dict[str, Any], ours: dict[str, str]) -> dict[str, Any]:
+    """Posts our card to the inviter, and returns the card that it replies with."""
     url, headers = (
         inviter["url"] + PATH,
         {"Authorization": f"Bearer {inviter['invitation_secret']}"},
@@ -88,6 +97,7 @@ def _call(inviter: dict[str, Any], ours: dict[str, str]) -> dict[str, Any]:
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise Refusal("home_unavailable", f"Cannot reach {inviter['url']}: {error}") from error
     if response.status_code != HTTPStatus.OK:
+        # govprint refuses in plain text (`views.py`). Any other body is not shown.
         is_ours = response.headers.get("Content-Type", "").startswith("text/plain")
         said = clean_text(body.decode(errors="replace")) if is_ours else response.reason_phrase
         raise Refusal("pairing_refused", f"{inviter['name']} refused: {said}")
@@ -96,6 +106,10 @@ def _call(inviter: dict[str, Any], ours: dict[str, str]) -> dict[str, Any]:
 
 @transaction.atomic
 def _record(name: str, slug: str, theirs: dict[str, Any], client_id: str, secret: str) -> Home:
+    """Makes or updates the department's `Partner` and `Home`.
+
+    `client_id` and `secret` are what it will use here. Its card, `theirs`, has what we use there.
+    """
     partner = Partner.objects.filter(slug=slug).first() or Partner(slug=slug, name=name)
     partner.requires_certificate = bool(settings.MTLS_URL)
     if partner.pk:

@@ -1,3 +1,5 @@
+"""The endpoint that another department calls to accept our invitation. See `pairing.py`."""
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST

@@ -27,6 +27,8 @@ _PARTS = {
 
 
 class SituationForm(forms.Form):
+    """The queue and the source application for which to work the policy out."""
+
     queue: Any = forms.ModelChoiceField(None, label="At the queue", required=False)
     application = forms.CharField(label="From the program", required=False)
 

@@ -1,4 +1,8 @@
-"""The admin page that previews an import, and then carries it out."""
+"""The admin page that previews an import, and then carries it out.
+
+Between the two steps, the file is kept compressed in the administrator's session. The preview's
+form sends back a digest of it, so that a preview in one tab cannot confirm a file from another.
+"""
 
 import base64
 import zlib

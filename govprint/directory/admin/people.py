@@ -1,3 +1,9 @@
+"""The admin pages for people, with their keys and the actions that end their access.
+
+Handing someone's account to a new sign-in, such as by setting its password, also ends its keys and
+deletes its documents. That stops an administrator from reading them as that person.
+"""
+
 from typing import Any
 
 from django.contrib import admin, messages
@@ -60,6 +66,7 @@ class PersonAdmin(UserAdmin[Person]):
         return fixed if request.user.is_superuser else (*fixed, "is_superuser")
 
     def has_change_permission(self, request: Any, obj: Person | None = None) -> bool:
+        """Applies the usual permission, except that only a superuser may change a superuser."""
         outranks = obj is not None and obj.is_superuser and not request.user.is_superuser
         return not outranks and super().has_change_permission(request, obj)
 
@@ -74,6 +81,7 @@ class PersonAdmin(UserAdmin[Person]):
     def user_change_password(
         self, request: HttpRequest, id: str, form_url: str = ""
     ) -> HttpResponse:
+        """Sets a password, and ends the person's access unless it is the administrator's own."""
         response = super().user_change_password(request, id, form_url)
         was_set = request.method == "POST" and "Location" in response
         if was_set and int(id) != request.user.pk:

@@ -1,3 +1,8 @@
+"""The admin pages for the systems that call us, the homes that we call, and invitations.
+
+It also removes django-oauth-toolkit's own admin pages.
+"""
+
 from django.contrib import admin
 from oauth2_provider import admin as oauth_admin
 

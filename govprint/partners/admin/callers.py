@@ -1,4 +1,4 @@
-"""Systems that call us: partners, print servers and print clients."""
+"""The admin pages for the systems that call us: partners, print servers and print clients."""
 
 from typing import Any
 
@@ -68,6 +68,8 @@ class PrintServerAdmin(RotatingSecretAdmin):
 
 @admin.register(PrintClient)
 class PrintClientAdmin(admin.ModelAdmin[PrintClient]):
+    """Manages public OAuth clients, which use the authorization code grant and have no secret."""
+
     list_display = fields = ("name", "client_id", "redirect_uris")
     view_on_site = False
 

@@ -1,4 +1,4 @@
-"""Homes, and the certificates that we present to them. `guest` adds the connection test."""
+"""The admin pages for homes, and for the certificates that we present to them."""
 
 import ssl
 from typing import Any
@@ -29,6 +29,8 @@ class HomeForm(forms.ModelForm[Home]):
 
 
 class OwnCertificateForm(forms.ModelForm[OwnCertificate]):
+    """Takes a certificate and its key, or makes a new pair if both are left empty."""
+
     key = forms.CharField(widget=forms.Textarea, required=False, help_text="In PEM, unencrypted.")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -65,6 +67,8 @@ class OwnCertificateAdmin(admin.ModelAdmin[OwnCertificate]):
 
 
 class HomeAdmin(admin.ModelAdmin[Home]):
+    """The pages for homes. `govprint/guest/admin.py` registers them, with a connection test."""
+
     form = HomeForm
     list_display: Any = ("name", "slug", "url", "is_active")
     search_fields = ("name", "slug")

@@ -1,4 +1,4 @@
-"""Pairing's two steps: one department downloads an invitation, and the other imports it."""
+"""The admin pages for pairing: one department downloads an invitation, and the other imports it."""
 
 from typing import Any
 

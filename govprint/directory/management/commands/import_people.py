@@ -1,3 +1,5 @@
+"""The command that imports people from a file, as admin's "Import people" page does."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
