@@ -183,6 +183,20 @@ def test_a_field_that_was_filled_without_an_appearance_prints():
     assert by_poppler(kept).crop((72, 402, 300, 442)).convert("L").getextrema()[0] < 100
 
 
+@pytest.mark.parametrize(
+    ("ink", "flags", "color_pages"),
+    [("0 g", 4, set()), ("0.4 g", 4, set()), ("0 0 1 rg", 4, {1}), ("0 0 1 rg", 0, set())],
+    ids=["black", "grey", "blue", "blue but not for printing"],
+)
+def test_a_filled_form_is_colour_only_if_it_prints_in_colour(ink, flags, color_pages):
+    pdf = pdfs.opened(make_pdf())
+    field = pikepdf.Dictionary(Subtype=pikepdf.Name.Widget, FT=pikepdf.Name.Tx, T="role", F=flags)
+    field.V, field.DA, field.Rect = "Clerk", f"{ink} /F1 12 Tf", [72, 400, 300, 440]
+    pdf.pages[0].Annots = [pdf.make_indirect(field)]
+    pdf.Root.AcroForm = pikepdf.Dictionary(Fields=pdf.pages[0].Annots, DR=pdf.pages[0].Resources)
+    assert examine(pdfs.saved(pdf))[0].color_pages == color_pages
+
+
 def test_a_stamp_on_a_hidden_layer_stays_hidden():
     pdf = pdfs.opened(make_pdf())
     layer = pdf.make_indirect(pikepdf.Dictionary(Type=pikepdf.Name.OCG, Name="LEAK"))
@@ -224,6 +238,7 @@ def compressed_spaces(megabytes):
 @pytest.mark.parametrize(
     ("streams", "megabytes", "layers"), [(1, 4000, 1), (1, 50_000, 2), (20, 200, 2)]
 )
+@pytest.mark.slow
 def test_a_pdf_that_expands_without_bound_is_refused_quickly(streams, megabytes, layers):
     pdf = pdfs.opened(make_pdf(streams))
     data = compressed_spaces(megabytes)

@@ -19,7 +19,7 @@ from govprint.documents.limits import Limits
 from govprint.documents.media import size_of
 from govprint.documents.sandboxed.faults import blamed_on
 from govprint.documents.sandboxed.pdf import flattening
-from govprint.documents.sandboxed.pdf.color import color_form_pages, color_pages
+from govprint.documents.sandboxed.pdf.color import color_pages
 from govprint.documents.sandboxed.pdf.files import open_for_rendering, save_pdf
 from govprint.documents.sandboxed.pdf.stripping import strip
 from govprint.documents.sandboxed.readers import office, pictures, raster
@@ -44,13 +44,13 @@ def examine(
             open_checked(converted, password, limits, counted_all=kind == formats.PDF) as pdf,
         ):
             pages = len(pdf.pages)
-            colored_forms = _write_pages(pdf, output)
+            _write_pages(pdf, output)
         del pdf  # It holds every JPEG that was cleaned.
         # qpdf and PDFium must agree on the pages, or what is printed may not be what was counted.
         with open_for_rendering(output) as rendered:
             if len(rendered) != pages:
                 raise ValueError("the page tree is inconsistent")
-        return Contents(pages, color_pages(output) | colored_forms, kind.media_type)
+        return Contents(pages, color_pages(output), kind.media_type)
 
 
 @contextmanager
@@ -73,16 +73,15 @@ def _as_pdf(
         yield pdf
 
 
-def _write_pages(pdf: pikepdf.Pdf, output: Scratch) -> frozenset[int]:
-    """Saves the PDF flattened and stripped. Returns the pages whose form fields count as colour."""
+def _write_pages(pdf: pikepdf.Pdf, output: Scratch) -> None:
+    """Saves the PDF with its annotations drawn into its pages, and with nothing else in it."""
     marked = flattening.marked_pages(pdf)
     if not marked:
         strip(pdf)
         save_pdf(pdf, output)
-        return frozenset()
+        return
     with Scratch.create() as drawn:
         flattening.draw_appearances(pdf, marked, drawn)
         with flattening.flatten(drawn) as flattened:
             strip(flattened)
             save_pdf(flattened, output)
-        return color_form_pages(drawn, flattening.form_pages(pdf))

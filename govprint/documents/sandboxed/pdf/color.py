@@ -4,8 +4,6 @@ Each page is drawn at a low resolution. It has colour if the red, green and blue
 by more than `_NEUTRAL_SPREAD`. So a page is judged by how it looks, whatever colour spaces it uses.
 """
 
-from collections.abc import Collection
-
 import pypdfium2
 from PIL import ImageChops
 
@@ -21,17 +19,6 @@ _NEUTRAL_SPREAD = 20
 def color_pages(file: Scratch) -> frozenset[int]:
     """Returns the numbers, from 1, of the pages that have colour."""
     return frozenset(number for number, page in rendered_pages(file) if _has_color(page))
-
-
-def color_form_pages(file: Scratch, numbers: Collection[int]) -> frozenset[int]:
-    """Returns those of these pages, not yet flattened, that show colour in PDFium's form layer.
-
-    The reference counts that we test against judge forms in this way. That layer smooths text for a
-    screen, with coloured fringes, so a field filled in black or grey counts as colour although it
-    prints without any. To count only what prints, remove this function and its one call.
-    """
-    pages = rendered_pages(file, numbers, with_forms=True)
-    return frozenset(number for number, page in pages if _has_color(page))
 
 
 def _has_color(page: pypdfium2.PdfPage) -> bool:

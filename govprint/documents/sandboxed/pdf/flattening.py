@@ -24,15 +24,6 @@ def marked_pages(pdf: pikepdf.Pdf) -> list[int]:
     return [number for number, item in _each_page(pdf) if any(map(_is_mark, item))]
 
 
-def form_pages(pdf: pikepdf.Pdf) -> list[int]:
-    """Returns the numbers of the pages that have form fields."""
-    return [
-        number
-        for number, annotations in _each_page(pdf)
-        if any(item.get("/Subtype") == pikepdf.Name.Widget for item in annotations)
-    ]
-
-
 def draw_appearances(pdf: pikepdf.Pdf, pages: Iterable[int], output: Scratch) -> None:
     """Writes a copy in which PDFium has added the appearances missing from these pages."""
     for _, annotations in _each_page(pdf):
