@@ -96,6 +96,8 @@ NAMES = {
     "govprint.accounting.webhooks:BACKOFF": "govprint.accounting.tasks:BACKOFF",
     "govprint.accounting.webhooks:deliver": "govprint.accounting.tasks:deliver",
     "govprint.accounting.webhooks:resend": "govprint.accounting.tasks:resend",
+    "govprint.documents.sandboxed.color:color_form_pages": "govprint.compat.pdf_wrappers:color_form_pages",
+    "govprint.documents.sandboxed.flattening:form_pages": "govprint.compat.pdf_wrappers:form_pages",
     "govprint.home.user_codes:check_room": "govprint.home.user_codes:check_open_code_limit",
     "govprint.ipp.client:ANSWER_SECONDS": "govprint.http.client:ANSWER_SECONDS",
     "govprint.ipp.client:CONNECT_SECONDS": "govprint.http.client:CONNECT_SECONDS",
@@ -139,6 +141,7 @@ NAMES = {
     "ipp_endpoint.operations:fetching": "ipp_endpoint.operations.fetch",
     "ipp_endpoint.quiet_waits:QuietWaits": "ipp_endpoint.long_poll.recheck_cache:RecheckCache",
     "ipp_endpoint.recent_answers:RecentAnswers": "ipp_endpoint.attributes_cache:AttributesCache",
+    "ipp_endpoint.waiting:CENSUS_SECONDS": "ipp_endpoint.long_poll.waiters:READ_ALL_SECONDS",
 }
 """A name in a released module that has been renamed, or did not move with the rest of it."""
 

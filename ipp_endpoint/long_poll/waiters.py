@@ -4,11 +4,10 @@ Each waiting request is a future, filed under the subscriptions that it waits on
 tell it of an event:
 
 - `govprint/jobs/notifications/wake_ups.py` reports events at once, from this process, and from
-  others if there is Redis.
-- One watcher task, for all the waiters, polls the database for subscriptions that were notified in
-  the last few seconds. That finds the events of other processes.
-- Less often, the watcher reads every awaited subscription instead (`_census`). That finds older
-  events, and subscriptions that have ended.
+others if there is Redis. - One watcher task, for all the waiters, polls the database for
+subscriptions that were notified in   the last few seconds. That finds the events of other
+processes. - Less often, the watcher reads every awaited subscription instead (`_all_sequences`).
+That finds older   events, and subscriptions that have ended.
 
 A waiter learns only that there is news. The view then runs the handler again to read it.
 """
@@ -38,7 +37,7 @@ logger = logging.getLogger("govprint.ipp")
 WAIT_SECONDS = (20, 28)  # CUPS's clients give up after 30.
 POLL_SECONDS = 0.15
 POLL_SECONDS_WITH_REDIS = 1.0
-CENSUS_SECONDS = 5
+READ_ALL_SECONDS = 5
 # How far back a poll looks. A notification is stamped before it commits, and perhaps by another
 # machine's clock.
 LOOK_BACK = timedelta(seconds=5)
@@ -109,13 +108,13 @@ class Waiters:
 
     async def _watch(self) -> None:
         """Polls the database while anyone waits. After an error, the next wait restarts it."""
-        census_at = time.monotonic() + CENSUS_SECONDS
+        read_all_at = time.monotonic() + READ_ALL_SECONDS
         while self._waiting:
             await asyncio.sleep(self._poll_seconds)
             look: Callable[[], dict[int, int]] = _recent_sequences
-            if time.monotonic() > census_at:
-                census_at = time.monotonic() + CENSUS_SECONDS
-                look = partial(_census, list(self._waiting))
+            if time.monotonic() > read_all_at:
+                read_all_at = time.monotonic() + READ_ALL_SECONDS
+                look = partial(_all_sequences, list(self._waiting))
             try:
                 reached = await in_thread(look)
             except DatabaseError as error:
@@ -135,7 +134,7 @@ def _recent_sequences() -> dict[int, int]:
     return dict(recent.values_list("pk", "sequence"))
 
 
-def _census(keys: list[int]) -> dict[int, int]:
+def _all_sequences(keys: list[int]) -> dict[int, int]:
     """Returns the sequence number that each of these subscriptions has reached.
 
     One that has ended, or whose job has, gets `sys.maxsize`, which wakes all who wait on it.

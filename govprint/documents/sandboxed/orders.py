@@ -29,7 +29,7 @@ from govprint.documents.ticket import Ticket
 def carry_out(order: dict[str, Any], descriptors: Sequence[int]) -> dict[str, Any]:
     """Returns the order's result, or the reason and message if the document is refused."""
     limits = Limits(**order["limits"])
-    _confine(limits)
+    _limit_resources(limits)
     os.environ.update(order["environment"])
     output, *sources = map(Scratch, descriptors, map(bytes.fromhex, order["keys"]))
     try:
@@ -38,7 +38,7 @@ def carry_out(order: dict[str, Any], descriptors: Sequence[int]) -> dict[str, An
         return {"reason": refusal.reason, "message": refusal.message}
 
 
-def _confine(limits: Limits) -> None:
+def _limit_resources(limits: Limits) -> None:
     """Limits this process's memory, processor time and file size, and forbids core dumps."""
     for name, value in (
         (resource.RLIMIT_AS, limits.memory_bytes),
