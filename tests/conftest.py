@@ -22,6 +22,7 @@ from govprint.server.web import WebServer
 from ipp_endpoint import attributes_cache
 from tests.support import service, wire
 from tests.support.emptying import empty_tables
+from tests.support.tools import WANTS_SHARED
 from tests.support.waiting import eventually
 
 hypothesis_settings.register_profile(
@@ -156,8 +157,37 @@ def direct(site, owner, lobby):
 
 
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests marked slow")
     parser.addoption("--long", action="store_true", help="run the fault harness at length")
     parser.addoption("--fault-seed", type=int, default=1)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Marks as slow the tests that start LibreOffice or whole services, and applies --quick."""
+    for item in items:
+        is_of_the_whole = item.path.parent.name in ("faults", "fuzz", "system")
+        if is_of_the_whole or {"office", "opened"} & set(item.fixturenames):
+            item.add_marker("slow")
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.hookimpl(tryfirst=True, wrapper=True)
+def pytest_terminal_summary(terminalreporter, config):
+    """Says what was not run, since a green summary would otherwise hide it."""
+    result = yield
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(WANTS_SHARED in str(report.longrepr) for report in skipped):
+        terminalreporter.write_line(
+            f"Skipped for want of the reference data in ../shared: {count}. CONTRIBUTING.md says "
+            "what it holds.",
+            yellow=True,
+        )
+    if config.getoption("quick"):
+        terminalreporter.write_line("This was the quick tier. Leave out --quick to run every test.")
+    return result
 
 
 def pytest_collection_finish():

@@ -20,7 +20,7 @@ if os.environ.get("TEST_ON_SERVERS"):
     _database = _servers.enter_context(PostgreSQL("fsync=off", "autovacuum=off"))
     os.environ["TEST_DATABASE_URL"] = _database.url
     os.environ["TEST_REDIS_URL"] = _servers.enter_context(Redis()).url
-_port = free_ports(2)
+_port = free_ports(2, keep=True)
 _environment = {
     "GOVPRINT_DATA_DIR": str(_folder),
     "GOVPRINT_SLUG": "alpha",

@@ -72,6 +72,7 @@ def test_the_guest_allowance_limits_only_printing_at_partners(owner, lobby, gues
 
 
 @pytest.mark.parametrize("is_shared", [False, True])
+@pytest.mark.slow
 def test_fifty_racing_releases_never_overspend(lobby, is_shared):
     team = Group.objects.create(name="Team")
     people = [make_person(f"member-{number}") for number in range(5 if is_shared else 1)]

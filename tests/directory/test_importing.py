@@ -178,6 +178,7 @@ def test_the_command_previews_imports_and_refuses(db, tmp_path, capsys):
         call_command("import_people", file)
 
 
+@pytest.mark.slow
 def test_fifty_thousand_rows_take_seconds(db):
     rows = [
         [f"p{n}@alpha.example", f"Desk {n}", f"Team {n % 50}", "yes", 100, ""]

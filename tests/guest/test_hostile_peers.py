@@ -85,6 +85,7 @@ def elsewhere(monkeypatch):
 
 
 @pytest.mark.parametrize("answer", ANSWERS.values(), ids=ANSWERS)
+@pytest.mark.slow
 def test_every_kind_of_call_ends_soon_with_an_error(elsewhere, answer):
     started = time.monotonic()
     with peer(lambda: answer(elsewhere)) as home:

@@ -155,6 +155,7 @@ def waiting_at_printer(visit, owner, skip_ahead):
 
 
 @pytest.mark.parametrize("while_listening", [True, False])
+@pytest.mark.slow
 def test_a_cancel_at_home_reaches_the_guest(home, waiting_at_printer, while_listening):
     listener, here = Listener(home), FetchedJob.objects.get().job
     if not while_listening:

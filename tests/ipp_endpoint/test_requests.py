@@ -38,6 +38,7 @@ def test_every_truncation_of_a_request_is_a_bad_request(site):
     assert answers[-1].request_id == 7
 
 
+@pytest.mark.slow
 def test_corrupted_requests_are_never_a_server_error(site, pull):
     template = [
         (INTEGER, "copies", 2),

@@ -46,6 +46,7 @@ def test_the_content_decides_the_format(pull, kind, declared):
     assert (described["document-format"], Job.objects.get().color_pages) == (f"image/{kind}", 1)
 
 
+@pytest.mark.slow
 def test_an_office_document_reaches_a_partner_as_pdf(owner, guest):
     tool("soffice")
     released = release_to(guest, hold(owner, open_document(), name="Notes.pdf"))

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).parents[2]
+SHARED = Path(os.environ.get("TEST_SHARED_DIR") or CHECKOUT.parent / "shared")
+WANTS_SHARED = "needs the reference data ../shared"
 PACKAGES = {
     "chromium": "chromium",
     "cupsd": "cups cups-filters",
@@ -37,9 +39,9 @@ def tool(name):
 
 
 def shared_data(relative):
-    path = CHECKOUT.parent / "shared" / "data" / relative
+    path = SHARED / "data" / relative
     if not path.exists():
-        pytest.skip(f"needs the reference data ../shared/data/{relative}")
+        pytest.skip(f"{WANTS_SHARED}/data/{relative}")
     return path
 
 
@@ -48,3 +50,26 @@ def pwg_suite(name):
     found = next((CHECKOUT / ".venv" / "ippsample-data").rglob(name), None)
     advice = "apt-get download ippsample-data && dpkg -x ippsample-data*.deb .venv/ippsample-data"
     return found or missing(f"needs the PWG's {name}: {advice}")
+
+
+def project_files(*suffixes):
+    """The text of each of the project's own files with such a suffix, by its relative path."""
+    folders = (
+        "govprint",
+        "ipp_endpoint",
+        "portal",
+        "templates",
+        "tests",
+        "benchmarks",
+        "docs",
+        "deploy",
+    )
+    paths = [
+        *CHECKOUT.glob("*"),
+        *(path for name in folders for path in (CHECKOUT / name).rglob("*")),
+    ]
+    return {
+        str(path.relative_to(CHECKOUT)): path.read_text()
+        for path in sorted(paths)
+        if path.suffix in suffixes
+    }

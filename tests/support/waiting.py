@@ -6,11 +6,12 @@ from itertools import cycle
 
 # Below the range that outgoing connections are given. A port may be chosen long before it is
 # used, so each of pytest's workers has a share of its own, and takes from it in turn.
-_SHARE, _LONGEST_RUN = 1500, 10
+_PORTS, _LONGEST_RUN = range(20000, 32000), 10
 _WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "0").removeprefix("gw"))
-_LOWEST = 20000 + _WORKER % 8 * _SHARE
-_firsts = range(_LOWEST, _LOWEST + _SHARE, _LONGEST_RUN)
+_WORKERS = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
+_firsts = _PORTS[::_LONGEST_RUN][_WORKER::_WORKERS]
 _turns = cycle(random.SystemRandom().sample(_firsts, len(_firsts)))
+_kept = set()
 
 
 def eventually(look, seconds=30):
@@ -27,10 +28,12 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def free_ports(count=1):
-    """The first of a run of ports."""
+def free_ports(count=1, keep=False):
+    """The first of a run of ports. One that is kept is never given again, even while unused."""
     assert count <= _LONGEST_RUN
     while True:
         first = next(_turns)
-        if not any(is_listening(port) for port in range(first, first + count)):
+        if first not in _kept and not any(map(is_listening, range(first, first + count))):
+            if keep:
+                _kept.add(first)
             return first

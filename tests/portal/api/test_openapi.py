@@ -23,6 +23,7 @@ OF_PANELS = "/(panel|homes|visits)"
 
 
 @pytest.mark.parametrize("caller", ["person", "panel"])
+@pytest.mark.slow
 def test_every_call_answers_as_documented(site, pull, owner, lobby, caller, tmp_path, monkeypatch):
     # No worker runs here, so nothing is worth waiting for.
     monkeypatch.setattr(previews, "WAIT_SECONDS", 0)

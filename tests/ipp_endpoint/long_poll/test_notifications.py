@@ -76,6 +76,7 @@ def test_a_caller_shut_out_between_two_waits_hears_no_event(guest, owner, quiet)
     assert guest.notifications(quiet, wait=True).http_status == 401
 
 
+@pytest.mark.slow
 def test_a_waiter_hears_that_its_subscription_has_ended(guest, quiet):
     guest.ipp("Cancel-Subscription", (INTEGER, "notify-subscription-id", quiet)).ok()
     started = time.monotonic()

@@ -162,6 +162,7 @@ def test_a_confined_program_has_only_its_folder(confined, tmp_path, listener, at
     assert (result.returncode == 0) if is_allowed else ("PermissionError" in result.stderr)
 
 
+@pytest.mark.slow
 def test_a_converter_that_overruns_is_ended_and_its_folder_removed(confined, tmp_path, monkeypatch):
     stuck = tmp_path / "xpstopdf"
     marker = f"600.{os.getpid()}"

@@ -255,6 +255,7 @@ def test_a_secret_without_tls_is_refused_even_at_an_open_queue(site, lobby, spel
     assert not Job.objects.exists()
 
 
+@pytest.mark.slow
 def test_guessers_are_throttled_and_lock_nobody_else_out_for_good(
     site, pull, direct, colleagues, skip_ahead
 ):
