@@ -4,10 +4,11 @@ Each waiting request is a future, filed under the subscriptions that it waits on
 tell it of an event:
 
 - `govprint/jobs/notifications/wake_ups.py` reports events at once, from this process, and from
-others if there is Redis. - One watcher task, for all the waiters, polls the database for
-subscriptions that were notified in   the last few seconds. That finds the events of other
-processes. - Less often, the watcher reads every awaited subscription instead (`_all_sequences`).
-That finds older   events, and subscriptions that have ended.
+  others if there is Redis.
+- One watcher task, for all the waiters, polls the database for subscriptions that were notified in
+  the last few seconds. That finds the events of other processes.
+- Less often, the watcher reads every awaited subscription instead. That finds older events, and
+  subscriptions that have ended.
 
 A waiter learns only that there is news. The view then runs the handler again to read it.
 """

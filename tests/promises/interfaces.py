@@ -1,13 +1,14 @@
 """Describes everything that a program can rely on in one checkout of govprint.
 
 The description is JSON: importable names with their signatures, routes, IPP operations, commands
-with their flags, settings and task names. To record a release, check it out and run:
+with their flags, settings and task names. The command prints it:
 
-    ./run tool python -m tests.promises.interfaces CHECKOUT > tests/promises/COMMIT/interfaces.json
+    ./run tool python -m tests.promises.interfaces CHECKOUT [MODULE...]
 
-`test_interfaces.py` then describes today's code, and fails if anything recorded is missing. The
-code is always described in a process of its own, so that the checkout's modules are the ones
-imported, and so that the tests' own process never imports an old name.
+Given some modules, it records the names of only those and their submodules. CONTRIBUTING.md has the
+steps for a release. `test_interfaces.py` then describes today's code, and fails if anything
+recorded is missing. The code is always described in a process of its own, so that the checkout's
+modules are the ones imported, and so that the tests' own process never imports an old name.
 """
 
 import ast
@@ -226,4 +227,8 @@ if __name__ == "__main__":
     if sys.argv[1] == "--describe-this-process":
         print(json.dumps(_describe_this_process(json.load(sys.stdin))))
     else:
-        print(json.dumps(describe(sys.argv[1]), indent=1))
+        checkout, *public = sys.argv[1:]
+        described, prefixes = describe(checkout), tuple(f"{name}." for name in public or PACKAGES)
+        names = described["names"].items()
+        described["names"] = {key: each for key, each in names if f"{key}.".startswith(prefixes)}
+        print(json.dumps(described, indent=1))
