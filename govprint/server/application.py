@@ -62,4 +62,4 @@ class Application:
 
 def _request_id(scope: Scope) -> str:
     given = header(scope, b"x-request-id")
-    return given if re.fullmatch("[0-9a-f]{32}", given) else os.urandom(16).hex()
+    return given if given and re.fullmatch("[0-9a-f]{32}", given) else os.urandom(16).hex()

@@ -8,6 +8,7 @@ handler, since a probe may come with no host name that we know, or without TLS.
 import json
 import logging
 from collections.abc import Iterator
+from functools import cache
 from http import HTTPStatus
 
 from django.conf import settings
@@ -57,11 +58,12 @@ class Monitor:
             buckets=_BUCKETS,
             registry=self._registry,
         )
+        self._histogram_of = cache(self._requests.labels)  # The look-up costs more than a count.
 
     def note(self, scope: asgi.Scope, status: int, seconds: float) -> None:
         """Records a finished request in the histogram of timings, and in the log."""
         route = scope.get(asgi.ROUTE, "other")
-        self._requests.labels(route, status).observe(seconds)
+        self._histogram_of(route, status).observe(seconds)
         only_reads = scope["method"] == "GET" or route.startswith(_POLLS)
         level = logging.DEBUG if only_reads else logging.INFO
         if logger.isEnabledFor(level):

@@ -17,6 +17,7 @@ HEAD_SECONDS = 20
 MAX_HEAD_BYTES = 64 * 1024
 # This is long because CUPS sends a document only as fast as its filters make it.
 BODY_SILENCE_SECONDS = 300
+_UNCHANGED = -1
 
 
 class Protocol(HttpToolsProtocol):
@@ -27,6 +28,9 @@ class Protocol(HttpToolsProtocol):
         # How much of a request's head has arrived, or None while its body is arriving.
         self._head_bytes: int | None = 0
         self._chain: list[str] = []
+        # The parser's callbacks leave here the deadline that they call for. It is set once, after
+        # them, because a small request would otherwise start and cancel three timers.
+        self._next_deadline: int | None = _UNCHANGED
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -41,10 +45,11 @@ class Protocol(HttpToolsProtocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        if self._deadline is None:
-            self._allow(HEAD_SECONDS)
+        self._next_deadline = HEAD_SECONDS if self._deadline is None else _UNCHANGED
         was_in_head = self._head_bytes is not None
         super().data_received(data)
+        if self._next_deadline != _UNCHANGED:
+            self._allow(self._next_deadline)
         if was_in_head and self._head_bytes is not None and self._deadline:
             self._head_bytes += len(data)
             if self._head_bytes > MAX_HEAD_BYTES:
@@ -58,16 +63,16 @@ class Protocol(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         self._head_bytes = None
-        self._allow(BODY_SILENCE_SECONDS)
+        self._next_deadline = BODY_SILENCE_SECONDS
         super().on_headers_complete()
 
     def on_body(self, body: bytes) -> None:
-        self._allow(BODY_SILENCE_SECONDS)
+        self._next_deadline = BODY_SILENCE_SECONDS
         super().on_body(body)
 
     def on_message_complete(self) -> None:
         self._head_bytes = 0
-        self._allow(None)
+        self._next_deadline = None
         super().on_message_complete()
 
     def _allow(self, seconds: int | None) -> None:

@@ -1,6 +1,8 @@
 """A slow, greedy or lying client holds up nobody else."""
 
+import http.client
 import socket
+import time
 from contextlib import ExitStack, closing
 from ipaddress import ip_network
 
@@ -8,11 +10,18 @@ import pytest
 
 from govprint.server.http import accept_loop, protocol
 from govprint.server.http.forwarded_headers import apply_forwarded
+from tests.support import wire
 from tests.support.pdfs import make_pdf
 
 
 def connected(site, source="127.0.0.1"):
     return socket.create_connection(("127.0.0.1", site.address.port), 5, (source, 0))
+
+
+def read_answer(connection):
+    response = http.client.HTTPResponse(connection)
+    response.begin()
+    assert (response.status, response.read()) == (200, b'{"failing": []}')
 
 
 def was_dropped(connection):
@@ -35,6 +44,30 @@ def test_a_connection_that_never_finishes_its_head_is_dropped(site, monkeypatch,
     monkeypatch.setattr(accept_loop, "HEAD_SECONDS", 0.2)
     with connected(site) as connection:
         connection.sendall(sent)
+        assert was_dropped(connection)
+
+
+def test_each_request_on_a_connection_has_its_own_deadline_for_its_head(site, monkeypatch):
+    with connected(site) as connection:
+        connection.sendall(b"GET /health/live HTTP/1.1\r\n\r\n")
+        read_answer(connection)
+        monkeypatch.setattr(protocol, "HEAD_SECONDS", 0.2)
+        time.sleep(0.4)  # No deadline runs between requests.
+        connection.sendall(b"GET /health/live HTTP/1.1\r\n\r\n")
+        read_answer(connection)
+        connection.sendall(b"GET / HTTP/1.1\r\nX: ")
+        assert was_dropped(connection)
+
+
+@pytest.mark.slow
+def test_a_body_may_take_any_time_but_may_not_fall_silent(site, monkeypatch):
+    monkeypatch.setattr(protocol, "BODY_SILENCE_SECONDS", 2)
+    with connected(site) as connection:
+        connection.sendall(b"POST /ipp/print HTTP/1.1\r\nContent-Type: application/ipp\r\n")
+        connection.sendall(b"Content-Length: 1000\r\n\r\n")
+        for octet in wire.message(wire.OPERATIONS["Print-Job"], [])[:30]:
+            time.sleep(0.1)
+            connection.sendall(bytes([octet]))
         assert was_dropped(connection)
 
 
