@@ -163,6 +163,12 @@ def pytest_addoption(parser):
 
 
 @pytest.hookimpl(tryfirst=True)
+def pytest_xdist_auto_num_workers(config):
+    """Runs the tests in this process under -s, because what a worker prints is never shown."""
+    return 0 if config.getoption("capture") == "no" else None
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Marks as slow the tests that start LibreOffice or whole services, and applies --quick."""
     for item in items:

@@ -1,6 +1,7 @@
 """What a run of the tests leaves out, and what it says of that."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -29,3 +30,11 @@ def test_the_quick_tier_leaves_out_only_slow_tests():
     files = ["tests/system/test_serve.py", "tests/test_running.py", "tests/jobs/test_states.py"]
     listed = run_tests("--quick", "--collect-only", "-q", *files).stdout.splitlines()
     assert {line.split("::")[0] for line in listed if "::" in line} == {files[-1]}
+
+
+@pytest.mark.parametrize(("flags", "workers"), [([], 3), (["-s"], 0)])
+def test_every_core_is_used_unless_the_output_is_wanted(flags, workers):
+    """The variable tells pytest how many cores to believe that there are."""
+    said = run_tests("tests/ipp/test_text.py", *flags, PYTEST_XDIST_AUTO_NUM_WORKERS="3").stdout
+    assert " passed" in said
+    assert int((re.findall(r"(\d+) workers? \[", said) or [0])[0]) == workers
