@@ -2,15 +2,19 @@
 
 A job that roams meets these routes in order. docs/architecture.md follows it all the way.
 
-1. At home, a laptop sends it to `/ipp/print` (`ipp_endpoint/urls.py`).
-2. At the partner, the visitor starts a visit on the printer's `/panel/` (`portal/urls.py`).
+1. At home, a laptop sends it to `/ipp/print` (`ipp_endpoint/urls.py`), or a browser to `/upload/`.
+2. At the partner, the visitor starts a visit at `/panel/<printer>/guest/` (`portal/urls.py`).
 3. The partner asks the home for a code, at `/oauth/device-authorization/`.
 4. At home, the person enters that code and confirms, at `/release/` (`portal/urls.py`).
 5. The partner gets its token from `/oauth/token/`.
-6. The partner fetches the job from `/ipp/int_print`, prints it, and reports there.
+6. The partner fetches the job from `/ipp/int_print`, prints it, and reports there. The home then
+   charges for what came out (`govprint/releases/settlement.py`).
 
-What happens between requests is in `govprint/workflow/owed_work.py`. The health checks and
-`/metrics` are not here, because they must answer without Django (`server/monitoring.py`).
+What happens between requests is in `govprint/workflow/owed_work.py`. One roamed job is really three
+`Job` rows, which docs/job-stages.md sets side by side.
+
+The health checks and `/metrics` are not here, because they must answer without Django. They are in
+`govprint/server/monitoring.py`.
 """
 
 from django.conf import settings

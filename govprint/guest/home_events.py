@@ -55,7 +55,7 @@ def catch_up(home: Home, printer: Client) -> None:
             "job-ids": job_ids,
             "output-device-job-states": [JobState.PROCESSING] * len(job_ids),
         }
-        with suppress(IppError):  # The paper does not insist on this operation.
+        with suppress(IppError):  # The GovPrint paper does not require this operation.
             said = printer.send(Operation.UPDATE_ACTIVE_JOBS, asking).operation_attributes
             states = said.integers("output-device-job-states")
             for job_id, state in zip(said.integers("job-ids"), states, strict=False):

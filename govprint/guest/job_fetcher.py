@@ -2,8 +2,9 @@
 
 Get-Jobs lists what the visitor's token opens. The first pass sends Fetch-Job for each new job, fits
 its ticket to our printer, and opens a job here with a `FetchedJob` row. The second pass
-acknowledges each open job, fetches the documents that it lacks, and closes it. The job is then
-checked and printed like any other, and `reporting.py` tells the home how it went.
+acknowledges each open job, fetches the documents that it lacks, and closes it. A worker then
+checks it, `govprint/releases/visitor_jobs.py` queues it, and `govprint/jobs/output/delivery.py`
+prints it. `reporting.py` tells the home how it went.
 
 A job is saved here before it is acknowledged, since the home then stops listing it as fetchable. A
 later run therefore finds it among our rows, and carries on from the first missing document. When we

@@ -1,9 +1,10 @@
 """Hosts a visit, from the code on the panel to the report that goes home.
 
 `start_visit` gets a code from the visitor's home. A worker then runs `advance_visit` again and
-again: it polls for the token, fetches the visitor's jobs, and drops the token. Each fetched job
-prints as any other does. As it prints and when it ends, the stage table schedules `report_job`,
-which tells the home what came out and ends the visit after its last job.
+again: it polls for the token, fetches the visitor's jobs, and drops the token. From there,
+`govprint/workflow/owed_work.py` takes each fetched job through CHECKING, READY and QUEUED to the
+printer. As it prints and when it ends, that table schedules `report_job`, which tells the home what
+came out and ends the visit after its last job.
 
 All that a visit knows is in its row, so either task can carry on after a crash.
 """
@@ -58,7 +59,7 @@ def advance_visit(visit_id: int) -> datetime | None:
     if not visit.sealed_credential:
         return None  # They refused, the code expired, or the token has been dropped.
 
-    # 2. Fetch their jobs. Each is then checked and printed like any job at this printer.
+    # 2. Fetch their jobs. Other tasks then check each one, queue it and print it.
     now = timezone.now()
     approved_at = visit.approved_at or now
     problem = _fetch_jobs(visit, now)

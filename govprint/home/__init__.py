@@ -6,7 +6,7 @@ A person's home is the department that holds their jobs. To print them at a part
 2. The person enters the code here (`code_entry.py`).
 3. They confirm, which releases the jobs that they ticked (`device_grant.py`).
 4. The partner, which has been polling (`polling.py`), is given a token (`oauth_server.py`).
-5. The token opens those jobs (`tokens.py`), and it fetches them (`ipp_endpoint/operations/`).
+5. The partner fetches (`ipp_endpoint/operations/`) the jobs that its token opens (`tokens.py`).
 6. Whatever it has not fetched when the token expires is offered again (`tasks.py`).
 
 `govprint/guest/` is the partner's side. Two related things are also here: codes at our own printers

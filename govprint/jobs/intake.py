@@ -49,7 +49,7 @@ def submit(
     _check_not_empty(arrival)
     _check_owner_has_space(job, arrival)
     document = _keep_as_document(arrival, number=1)
-    # Saving it at this stage is what has a worker convert and count it.
+    # At this stage, `govprint/workflow/owed_work.py` has a worker convert and count it.
     return states.begin(job, Stage.CHECKING, [document])
 
 

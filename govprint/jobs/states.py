@@ -111,7 +111,7 @@ TABLE = {
 }
 
 # What a change of stage calls for is in `govprint/workflow/owed_work.py`. That table reaches into
-# packages that import this one, so it is handed in here when Django starts.
+# packages that import this one, so `govprint/server/apps.py` hands it in when Django starts.
 stage_listeners: list[Callable[[Job, Stage], None]] = []
 progress_listeners: list[Callable[[Job], None]] = []
 

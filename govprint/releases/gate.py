@@ -1,4 +1,4 @@
-"""The one gate. Every way to paper calls `release`.
+"""The one gate. Every way to paper for one of our own people calls `release`.
 
 Roaming, release at one of our own printers, direct printing and reprinting all pass through it,
 so no rule can be missed on one of them. It first makes every check, and then starts every job, in
@@ -7,6 +7,8 @@ one transaction. A refusal therefore changes nothing, and is only noted in the a
 It prints nothing itself. For each held job it makes a child job, on the printer's queue or on the
 Infrastructure Printer, and reserves the quota that the child will need. When the child ends,
 `settlement.py` turns that reservation into a charge for what really came out.
+
+A visitor's job has passed the gate at their own home, so `visitor_jobs.py` admits it instead.
 """
 
 from collections.abc import Collection

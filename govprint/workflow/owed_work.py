@@ -1,4 +1,4 @@
-"""The one table from a job's stage to the work that is then owed.
+"""The table of owed work: what must be done when a job reaches each stage.
 
 `jobs/states.py` says which stage may follow which. This table says what happens on getting there.
 Its steps run in order, inside the transaction that moves the job, so the move and its work are
@@ -60,7 +60,7 @@ ON_PROGRESS: tuple[Step, ...] = (steps.report_to_home,)
 
 
 def connect() -> None:
-    """Hands this table to the state table. Django's start-up calls it, and may do so again."""
+    """Hands this table to the state table. `server/apps.py` calls it, perhaps more than once."""
     if _take_steps not in states.stage_listeners:
         states.stage_listeners.insert(0, _take_steps)
         states.progress_listeners[:0] = ON_PROGRESS

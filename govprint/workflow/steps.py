@@ -1,6 +1,7 @@
 """The steps that `owed_work.py` names, in the order in which a job meets them.
 
-Each says which jobs it concerns, and which task it schedules for them.
+Each says which jobs it concerns, and which task it schedules for them. `schedule` saves a row that
+a worker will pick up, as `govprint/work/durable.py` explains.
 """
 
 from django.conf import settings
@@ -49,7 +50,10 @@ def prepare_for_partner(job: Job) -> None:
 
 
 def set_fetch_deadline(job: Job) -> None:
-    """Limits the wait for our own printer's proxy. A partner's wait ends with its token."""
+    """Limits the wait for our own printer's proxy.
+
+    A partner has until its token expires, when `close_authorization` in `home/tasks.py` runs.
+    """
     if job.queue.printer_id:
         give_up_on_proxy.schedule(job.pk, at=timezone.now() + settings.PRINTER_PATIENCE)
 

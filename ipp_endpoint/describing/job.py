@@ -140,7 +140,7 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
         "impressions": None if document.pages is None else impressions,
         "impressions-completed": document.impressions_completed or 0,
         "printer-up-time": up_time(timezone.now()),
-        "date-time-at-created": document.created_at,  # The paper's spelling.
+        "date-time-at-created": document.created_at,  # The GovPrint paper's spelling.
         **times("creation", document.created_at),
         **times("processing", job.processing_at),
         **times("completed", document.completed_at),

@@ -3,7 +3,7 @@
 The task `follow_printer` calls `follow_jobs` for as long as the printer has a job of ours. Each
 call passes on any request to cancel, asks for each job's state, and moves the job to match. A job
 ends as UNKNOWN if the printer has forgotten it, or does not answer for longer than
-`PRINTER_PATIENCE`.
+`PRINTER_PATIENCE`. `delivery.py` also calls `complete`, for a folder printer's job.
 """
 
 from contextlib import suppress
