@@ -89,6 +89,7 @@ SAVED_AS = {
 
 
 @pytest.mark.parametrize("data", SAVED_AS.values(), ids=SAVED_AS)
+@pytest.mark.slow
 def test_a_file_as_people_save_it_gives_the_same_result(db, data):
     assert import_people(data, apply=True).problems == []
     assert directory() == EXPECTED

@@ -162,6 +162,7 @@ def test_sixteen_levels_are_read_and_the_seventeenth_is_refused_as_it_starts():
 
 
 @pytest.mark.parametrize("filler", [record(0x30, "", bytes(9995)), b"\x02" * 10_000])
+@pytest.mark.slow
 def test_attributes_are_refused_as_they_pass_a_megabyte(filler):
     decoder = Decoder()
     assert decoder.feed(HEAD + record(0x30, "a", b"") + filler * 99) is None

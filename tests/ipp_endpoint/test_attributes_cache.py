@@ -16,6 +16,7 @@ def anyone(site, pull, monkeypatch):
     pull("Validate-Job")  # Which makes the server forget.
 
 
+@pytest.mark.slow
 def test_a_shared_answer_has_each_requests_own_id_and_does_not_last(anyone):
     assert anyone("Get-Printer-Attributes")[ACCEPTING]
     Queue.objects.update(is_accepting=False)

@@ -31,6 +31,7 @@ def unfinished_request(site, start, authorization=None):
     return answer
 
 
+@pytest.mark.slow
 def test_every_truncation_of_a_request_is_a_bad_request(site):
     whole = wire.message(0x0B, [TARGET])
     answers = [site.post_ipp("/ipp/print", whole[:size]) for size in range(len(whole))]

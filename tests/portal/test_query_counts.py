@@ -18,6 +18,8 @@ from govprint.people.models import Person
 from tests.support import wire
 from tests.support.service import api_for, hold, make_person, pages_for, printed, release_to
 
+pytestmark = pytest.mark.slow
+
 BOOKKEEPING = ("BEGIN", "SAVEPOINT", "RELEASE", "PRAGMA", "SET ")
 
 

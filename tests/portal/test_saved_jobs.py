@@ -16,6 +16,8 @@ from tests.support.pdfs import everything_in, make_pdf
 from tests.support.saving import SECRET, SPELLINGS, accesses, job_password, password, save
 from tests.support.service import api_for, fresh, hold, pages_for, paper, run_work, stored_files
 
+pytestmark = pytest.mark.slow
+
 API = "/api/v1/saved-jobs/"
 
 

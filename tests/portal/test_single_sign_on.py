@@ -13,6 +13,8 @@ from tests.support.demo import running
 from tests.support.service import PASSWORD, fresh, hold, pages_for
 from tests.support.waiting import eventually, free_ports, is_listening
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def issuer(tmp_path_factory):

@@ -14,6 +14,8 @@ from tests.support.pdfs import make_pdf, page_texts, rendered
 from tests.support.service import add_network_printer, fresh, hold, run_work
 from tests.support.wire import ENUM, INTEGER, JOB, KEYWORD, MIME, NAME, RANGE, UNSUPPORTED
 
+pytestmark = pytest.mark.slow
+
 PRINTING = [(ENUM, "job-state", wire.PROCESSING)]
 
 

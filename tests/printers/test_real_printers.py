@@ -1,5 +1,6 @@
 """CUPS's own printers, with what they received compared page by page."""
 
+import pytest
 from PIL import ImageChops
 
 from govprint.accounting.models import Charge
@@ -9,6 +10,8 @@ from tests.support.cups import cupsd, ippeveprinter
 from tests.support.pdfs import make_pdf, page_texts, rendered
 from tests.support.service import add_network_printer, hold, run_work
 from tests.support.waiting import eventually
+
+pytestmark = pytest.mark.slow
 
 PDF = make_pdf(3, color=[1])
 DUPLEX = "two-sided-long-edge"

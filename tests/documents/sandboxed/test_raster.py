@@ -28,6 +28,8 @@ from tests.support.converting import (
 )
 from tests.support.pdfs import make_pdf, quartered_pdf
 
+pytestmark = pytest.mark.slow
+
 LONG, SHORT = "two-sided-long-edge", "two-sided-short-edge"
 TWO_PAGES = pdfs.joined(quartered_pdf(), make_pdf())
 

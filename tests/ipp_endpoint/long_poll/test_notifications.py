@@ -61,6 +61,7 @@ def quiet(guest, monkeypatch):
     return subscription
 
 
+@pytest.mark.slow
 def test_an_event_between_two_waits_is_heard(guest, owner, quiet):
     released = release_to(guest, hold(owner))
     assert guest.notifications(quiet, wait=True)["job-id"] == released.id
@@ -70,6 +71,7 @@ def test_waiting_again_is_for_that_caller_alone(outsider, quiet):
     assert outsider.notifications(quiet, wait=True).status == wire.NOT_FOUND
 
 
+@pytest.mark.slow
 def test_a_caller_shut_out_between_two_waits_hears_no_event(guest, owner, quiet):
     release_to(guest, hold(owner))
     Partner.objects.update(is_active=False)
@@ -84,6 +86,7 @@ def test_a_waiter_hears_that_its_subscription_has_ended(guest, quiet):
     assert time.monotonic() - started < min(waits.WAIT_SECONDS)
 
 
+@pytest.mark.slow
 def test_a_waiter_that_never_hears_anything_is_still_checked_in_the_end(guest, quiet, monkeypatch):
     monkeypatch.setattr(waits, "WAIT_SECONDS", (0.1, 0.1))
     monkeypatch.setattr(recheck_cache, "RECHECK_SECONDS", 0)

@@ -49,6 +49,7 @@ def reprint(queue, job, *attributes, **options):
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS.values(), ids=SPELLINGS)
+@pytest.mark.slow
 def test_a_colleague_lists_a_saved_job_and_reprints_it_only_with_its_password(
     direct, colleagues, colleague, lobby, spelling
 ):
