@@ -15,6 +15,7 @@ import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
 from govprint import environment as env
+from govprint.http.proxy_settings import read_proxy
 
 # Lets Django's classes take type parameters at run time, as in `ModelAdmin[Any]`.
 django_stubs_ext.monkeypatch()
@@ -45,6 +46,16 @@ SERVICE_KEY_FILE = (
 METRICS_KEY = env.secret("METRICS_KEY")
 DEBUG = env.flag("DEBUG")
 TIME_ZONE = env.time_zone("TIME_ZONE", "Europe/London")
+
+# The way out of the department's network. It is None if every request goes direct.
+OUTBOUND_PROXY = read_proxy(
+    url=env.secret("OUTBOUND_PROXY_URL"),
+    user=env.text("OUTBOUND_PROXY_USER"),
+    password=env.secret("OUTBOUND_PROXY_PASSWORD"),
+    authority_file=env.text("OUTBOUND_PROXY_AUTHORITY_FILE"),
+    exceptions=env.text("OUTBOUND_PROXY_EXCEPTIONS"),
+    for_printers=env.flag("OUTBOUND_PROXY_FOR_PRINTERS"),
+)
 
 # Signing in
 LOCAL_PASSWORDS = env.flag("LOCAL_PASSWORDS", True)

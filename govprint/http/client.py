@@ -1,6 +1,7 @@
 """The HTTP client for the requests that we make to a printer, a partner or a webhook.
 
-No peer is trusted to answer promptly or briefly. `paced_transport.py` enforces the limits.
+No peer is trusted to answer promptly or briefly. `paced_transport.py` enforces the limits. A
+request that may leave the department takes its client from `outbound.py` instead.
 """
 
 import ssl
@@ -25,8 +26,14 @@ def http_client(
     It asks for answers that are not compressed. `credentials` are for HTTP Basic, `seconds` is the
     time-out, and `document_bytes` lets an answer be that much longer than MAX_ANSWER_BYTES.
     """
+    return client_over(PacedTransport(tls, MAX_ANSWER_BYTES + document_bytes), credentials, seconds)
+
+
+def client_over(
+    transport: httpx.BaseTransport, credentials: tuple[str, str] | None, seconds: float
+) -> httpx.Client:
     return httpx.Client(
-        transport=PacedTransport(tls, MAX_ANSWER_BYTES + document_bytes),
+        transport=transport,
         auth=credentials,
         trust_env=False,
         timeout=httpx.Timeout(seconds, connect=CONNECT_SECONDS),

@@ -13,27 +13,32 @@ import httpcore
 import httpx
 
 LEAST_BYTES_A_SECOND = 50_000
+MAX_CONNECTIONS = 50
 
 
 class PacedTransport(httpx.HTTPTransport):
     """A transport that raises ReadTimeout when an answer is too slow, or runs past `max_bytes`."""
 
-    def __init__(self, tls: ssl.SSLContext, max_bytes: int) -> None:
+    def __init__(
+        self, tls: ssl.SSLContext, max_bytes: int, backend: httpcore.NetworkBackend | None = None
+    ) -> None:
+        """`backend` opens the connections. Without one, they go straight to the peer."""
+        paced = _Backend(backend or httpcore.SyncBackend(), max_bytes)
         # httpx has no option for the network backend, so its connection pool is made here.
         self._pool = httpcore.ConnectionPool(
-            tls, keepalive_expiry=5, network_backend=_Backend(max_bytes)
+            tls, max_connections=MAX_CONNECTIONS, keepalive_expiry=5, network_backend=paced
         )
 
 
-class _Backend(httpcore.SyncBackend):
-    def __init__(self, max_bytes: int) -> None:
-        self._max_bytes = max_bytes
+class _Backend(httpcore.NetworkBackend):
+    def __init__(self, inner: httpcore.NetworkBackend, max_bytes: int) -> None:
+        self._inner, self._max_bytes = inner, max_bytes
 
     def connect_tcp(self, *args: Any, **kwargs: Any) -> httpcore.NetworkStream:
-        return _Stream(super().connect_tcp(*args, **kwargs), self._max_bytes)
+        return PacedStream(self._inner.connect_tcp(*args, **kwargs), self._max_bytes)
 
 
-class _Stream(httpcore.NetworkStream):
+class PacedStream(httpcore.NetworkStream):
     """A connection that counts the bytes received, and the time waited, since its last write."""
 
     def __init__(self, inner: httpcore.NetworkStream, max_bytes: int) -> None:
@@ -59,7 +64,7 @@ class _Stream(httpcore.NetworkStream):
         self._inner.close()
 
     def start_tls(self, *args: Any, **kwargs: Any) -> httpcore.NetworkStream:
-        return _Stream(self._inner.start_tls(*args, **kwargs), self._max_bytes)
+        return PacedStream(self._inner.start_tls(*args, **kwargs), self._max_bytes)
 
     def get_extra_info(self, info: str) -> Any:
         return self._inner.get_extra_info(info)

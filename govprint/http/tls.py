@@ -6,12 +6,18 @@ The server's own contexts are in `server/http/tls.py`.
 import secrets
 import ssl
 import tempfile
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from cryptography.hazmat.primitives import serialization
 
 # TLS 1.3's suites are not set by this list; OpenSSL's are all AEAD with ephemeral keys.
 TLS12_CIPHERS = "ECDHE+AESGCM"
+
+# How to make each shared context again, since OpenSSL cannot copy one.
+_MAKERS: WeakKeyDictionary[ssl.SSLContext, Callable[[], ssl.SSLContext]] = WeakKeyDictionary()
 
 
 def restrict(context: ssl.SSLContext) -> ssl.SSLContext:
@@ -32,9 +38,40 @@ def shared_context(authorities: str = "", certificate: str = "", key: str = "") 
 
     Making one takes tens of milliseconds, so callers share it. Do not change it.
     """
-    context = client_context(authorities)
-    if certificate:
-        present(context, certificate, key)
+
+    def make() -> ssl.SSLContext:
+        context = client_context(authorities)
+        if certificate:
+            present(context, certificate, key)
+        return context
+
+    return _made_by(make)
+
+
+@lru_cache(maxsize=16)
+def bundle_context(path: str) -> ssl.SSLContext:
+    """Returns a cached context that trusts a file or folder of authorities, as requests would."""
+    if Path(path).is_dir():
+        return _made_by(partial(ssl.create_default_context, capath=path))
+    return _made_by(partial(ssl.create_default_context, cafile=path))
+
+
+@lru_cache(maxsize=256)
+def also_trusting(context: ssl.SSLContext, authorities: str) -> ssl.SSLContext:
+    """Returns a cached twin of a shared or bundle context, which also trusts these certificates.
+
+    The original is not changed. Any other context is returned as it is, so a pin stays exact.
+    """
+    if not authorities or context not in _MAKERS:
+        return context
+    twin = _MAKERS[context]()
+    twin.load_verify_locations(cadata=authorities)
+    return twin
+
+
+def _made_by(make: Callable[[], ssl.SSLContext]) -> ssl.SSLContext:
+    context = make()
+    _MAKERS[context] = make
     return context
 
 

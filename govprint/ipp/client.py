@@ -101,7 +101,7 @@ class Client:
                 response, rest = _read_message(chunks)
                 _check_ipp_status(response)
                 yield response, filter(None, chain([rest], chunks))
-        except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
             raise NotDelivered(f"cannot connect: {error}") from error
         except httpx.HTTPError as error:
             raise NotAnswered(f"the connection failed: {error!r}") from error
