@@ -12,7 +12,8 @@ from http import HTTPStatus
 from typing import Any
 
 from authlib.common.errors import AuthlibBaseError
-from authlib.integrations.django_client import OAuth
+from authlib.integrations.django_client import DjangoOAuth2App, OAuth
+from authlib.integrations.requests_client import OAuth2Session
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -20,6 +21,7 @@ from joserfc.errors import JoseError
 from requests import RequestException
 
 from govprint.http.public_urls import public_url
+from govprint.http.requests_adapter import OutboundAdapter
 from govprint.i18n import say
 from govprint.refusals import Refusal
 
@@ -45,9 +47,22 @@ def claims_on_return(request: HttpRequest) -> dict[str, Any]:
         )
 
 
+class _OutboundSession(OAuth2Session):  # type: ignore[misc]
+    def get_adapter(self, url: str) -> OutboundAdapter:
+        return OutboundAdapter()
+
+
+class _OutboundApp(DjangoOAuth2App):  # type: ignore[misc]
+    """Authlib makes every request in a session of `client_cls`, so none can miss the proxy."""
+
+    client_cls = _OutboundSession
+
+
 def _provider() -> Any:
     return OAuth().register(
         "provider",
+        # With no proxy of ours, requests obeys HTTP_PROXY and its kin.
+        client_cls=_OutboundApp if settings.OUTBOUND_PROXY else None,
         client_id=settings.OIDC_CLIENT_ID,
         client_secret=settings.OIDC_CLIENT_SECRET or None,
         server_metadata_url=f"{settings.OIDC_ISSUER.rstrip('/')}/.well-known/openid-configuration",

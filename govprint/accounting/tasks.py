@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from govprint.accounting.models import Delivery, Webhook
 from govprint.accounting.webhooks import ANSWER_SECONDS, post
-from govprint.http.client import http_client
+from govprint.http.outbound import outside_client
 from govprint.http.tls import shared_context
 from govprint.work.durable import durable
 
@@ -39,7 +39,7 @@ def deliver(webhook_id: int) -> datetime | None:
     if webhook is None:
         return None
     owed = webhook.deliveries.exclude(due_at=None).order_by("due_at")
-    with http_client(shared_context(webhook.ca_certificates), seconds=ANSWER_SECONDS) as http:
+    with outside_client(shared_context(webhook.ca_certificates), seconds=ANSWER_SECONDS) as http:
         for delivery in owed.filter(due_at__lte=timezone.now())[:20]:
             _record(delivery, *post(http, webhook, delivery))
     return owed.values_list("due_at", flat=True).first()

@@ -36,5 +36,7 @@ def post(http: httpx.Client, webhook: Webhook, delivery: Delivery) -> tuple[bool
     try:
         with http.stream("POST", webhook.url, content=delivery.body, headers=headers) as response:
             return response.is_success, f"HTTP {response.status_code}"
+    except httpx.ProxyError as error:
+        return False, clean_text(f"Not sent: {error}")
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         return False, clean_text(f"No answer: {error!r}")

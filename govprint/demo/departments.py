@@ -14,9 +14,9 @@ from govprint.server.supervisor import python_module
 
 NAMES = {"alpha": "Alpha Department", "beta": "Beta Department"}
 
-# The settings that the demo takes from the environment, so that limits and lifetimes can be tried
-# out. No other setting of a real service reaches it.
-_INHERITED = re.compile(r"GOVPRINT_(MAX_.*|.*_SECONDS|LOG_.*|COMMAND)")
+# The settings that the demo takes from the environment, so that limits, lifetimes and an
+# outbound proxy can be tried out. No other setting of a real service reaches it.
+_INHERITED = re.compile(r"GOVPRINT_(MAX_.*|.*_SECONDS|LOG_.*|OUTBOUND_PROXY_.*|COMMAND)")
 
 
 @dataclass(frozen=True)

@@ -44,8 +44,10 @@ def proxy_for(url: str) -> str:
         return ""  # No request can be made to it at all.
 
 
-def printers_use_proxy() -> bool:
-    return bool(settings.OUTBOUND_PROXY and settings.OUTBOUND_PROXY.for_printers)
+def printer_client(tls: ssl.SSLContext, seconds: float) -> httpx.Client:
+    """Returns a client for a printer, which goes direct unless the settings say otherwise."""
+    use_proxy = settings.OUTBOUND_PROXY and settings.OUTBOUND_PROXY.for_printers
+    return (outside_client if use_proxy else http_client)(tls, seconds=seconds)
 
 
 class RoutedTransport(httpx.BaseTransport):

@@ -5,6 +5,8 @@ always comes before any of the request is sent, and its answer is never mistaken
 httpcore's own proxy support cannot tell those apart, nor name an IPv6 address in CONNECT.
 """
 
+import ssl
+from contextlib import closing
 from typing import Any
 
 import httpcore
@@ -84,6 +86,24 @@ class TunnelBackend(httpcore.NetworkBackend):
 
     def _error(self, problem: str) -> httpcore.ProxyError:
         return httpcore.ProxyError(f"the outbound proxy {self._proxy.address} {problem}")
+
+
+def certificate_through(proxy: Proxy, host: str, port: int, seconds: float) -> str:
+    """Returns the certificate that a host shows, unverified, as `ssl.get_server_certificate` does.
+
+    Nothing is sent after the handshake. Raises httpcore.ProxyError, or OSError if TLS fails.
+    """
+    looking = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    looking.check_hostname, looking.verify_mode = False, ssl.CERT_NONE
+    try:
+        name = host.encode("idna").decode()
+        with (
+            closing(TunnelBackend(proxy).connect_tcp(name, port, seconds)) as tunnel,
+            closing(tunnel.start_tls(looking, name, seconds)) as stream,
+        ):
+            return ssl.DER_cert_to_PEM_cert(stream.get_extra_info("ssl_object").getpeercert(True))
+    except (*_FAILURES, UnicodeError) as error:
+        raise OSError(f"{error}, through the outbound proxy {proxy.address}") from error
 
 
 class _InsideTls(httpcore.NetworkStream):

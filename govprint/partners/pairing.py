@@ -22,8 +22,9 @@ from django.utils import timezone
 
 from govprint.crypto.certificates import fingerprint, first_certificate
 from govprint.crypto.sealing import digest, new_secret
-from govprint.http.client import http_client, read_limited
-from govprint.http.tls import client_context
+from govprint.http.client import read_limited
+from govprint.http.outbound import outside_client
+from govprint.http.tls import shared_context
 from govprint.ipp.text import clean_text
 from govprint.partners.cards import CredentialsCard, InvitationCard, our_card, read_card
 from govprint.partners.credentials import new_client_id, newest_own_certificate, register_partner
@@ -90,7 +91,7 @@ def _call(inviter: dict[str, Any], ours: dict[str, str]) -> dict[str, Any]:
     )
     try:
         with (
-            http_client(client_context(inviter["authority"])) as http,
+            outside_client(shared_context(inviter["authority"])) as http,
             http.stream("POST", url, json=ours, headers=headers) as response,
         ):
             body = read_limited(response)

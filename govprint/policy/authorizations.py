@@ -21,9 +21,10 @@ from joserfc.errors import ExpiredTokenError, JoseError
 from joserfc.jwk import ECKey, KeySet
 
 from govprint.crypto.sealing import seal, unseal
-from govprint.http.client import http_client, read_limited
+from govprint.http.client import read_limited
+from govprint.http.outbound import outside_client
 from govprint.http.public_urls import ipps_uri, public_url
-from govprint.http.tls import client_context
+from govprint.http.tls import shared_context
 from govprint.ipp.client import http_url
 from govprint.people.models import Person
 from govprint.policy.models import PolicyService, SigningKey
@@ -81,7 +82,7 @@ def fetch_public_keys(uri: str, authority: str) -> dict[str, Any]:
         return public_keys()
     url = urljoin(http_url(uri), KEYS_PATH)
     try:
-        with http_client(client_context(authority)) as http, http.stream("GET", url) as response:
+        with outside_client(shared_context(authority)) as http, http.stream("GET", url) as response:
             keys = json.loads(read_limited(response.raise_for_status()))
         return dict(KeySet.import_key_set(keys).as_dict(private=False))
     except (httpx.HTTPError, httpx.InvalidURL, JoseError, KeyError, TypeError, ValueError) as error:

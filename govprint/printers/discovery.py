@@ -11,9 +11,14 @@ import ssl
 from dataclasses import asdict, replace
 from urllib.parse import urlsplit
 
+import httpcore
+from django.conf import settings
+
 from govprint.documents import media
 from govprint.documents.ticket import FINISHINGS
 from govprint.http.client import CONNECT_SECONDS
+from govprint.http.outbound import proxy_for
+from govprint.http.tunnel import certificate_through
 from govprint.ipp.client import http_url
 from govprint.ipp.codes import PrinterState
 from govprint.ipp.message import Attributes
@@ -93,8 +98,10 @@ def presented_certificate(uri: str) -> str:
         return ""
     try:
         address = (parts.hostname or "", parts.port or 443)
+        if (proxy := settings.OUTBOUND_PROXY) and proxy.for_printers and proxy_for(uri):
+            return certificate_through(proxy, *address, CONNECT_SECONDS)
         return ssl.get_server_certificate(address, timeout=CONNECT_SECONDS)
-    except OSError as error:
+    except (OSError, httpcore.ProxyError) as error:
         raise PrinterUnavailable(f"The printer cannot be reached ({error}).") from error
 
 

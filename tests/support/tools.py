@@ -25,6 +25,7 @@ PACKAGES = {
     "pdftoppm": "poppler-utils",
     "redis-server": "redis-server",
     "soffice": "libreoffice-writer libreoffice-calc libreoffice-impress",
+    "tinyproxy": "tinyproxy-bin",
     "xpstopdf": "libgxps-utils",
 }
 

@@ -11,6 +11,8 @@ from typing import IO, Any
 from django.conf import settings
 
 from govprint.backends.atomic_files import sync_folder
+from govprint.http.proxy_settings import Proxy
+from govprint.jobs.storage.s3_proxy import send_through
 
 
 class FolderBackend:
@@ -92,7 +94,7 @@ def _object(name: str) -> dict[str, str]:
 @contextmanager
 def _s3() -> Iterator[Any]:
     """Yields the S3 client, and turns its errors into those that a folder would raise."""
-    client = _client(settings.S3_ENDPOINT_URL)
+    client = _client(settings.S3_ENDPOINT_URL, settings.OUTBOUND_PROXY)
     try:
         yield client
     except client.exceptions.NoSuchKey as error:
@@ -102,18 +104,25 @@ def _s3() -> Iterator[Any]:
 
 
 @cache
-def _client(endpoint: str) -> Any:
+def _client(endpoint: str, proxy: Proxy | None) -> Any:
     # boto3 is an optional extra. Given keys, it looks nowhere else for credentials.
     patience = {"connect_timeout": 5, "retries": {"max_attempts": 1}, "max_pool_connections": 50}
-    return (
+    core = import_module("botocore.session").get_session()
+    client = (
         import_module("boto3.session")
-        .Session()
+        .Session(botocore_session=core)
         .client(
             "s3",
             endpoint_url=endpoint or None,
             region_name=settings.S3_REGION,
             aws_access_key_id=settings.S3_ACCESS_KEY_ID,
             aws_secret_access_key=settings.S3_SECRET_ACCESS_KEY,
-            config=import_module("botocore.config").Config(**patience),
+            # With None, botocore obeys HTTP_PROXY and its kin. Our own settings replace those.
+            config=import_module("botocore.config").Config(
+                **patience, proxies={} if proxy else None
+            ),
         )
     )
+    if proxy:
+        send_through(proxy, client, core.get_config_variable("ca_bundle"))
+    return client

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Self
 
 from govprint.documents.scratch import Scratch
-from govprint.http.client import http_client
+from govprint.http.outbound import printer_client
 from govprint.http.tls import pinned_context, shared_context
 from govprint.i18n import say
 from govprint.ipp.client import Client, Payload
@@ -107,7 +107,7 @@ class NetworkDriver:
     ) -> Message:
         seconds = SENDING_SECONDS if data else QUERY_SECONDS
         try:
-            with http_client(self._tls, seconds=seconds) as http:
+            with printer_client(self._tls, seconds) as http:
                 client = Client(self._uri, http)
                 client.version = (2, 0) if self._traits.ipp_major_version == 2 else (1, 1)
                 try:
