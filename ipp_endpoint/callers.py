@@ -4,15 +4,16 @@ A caller proves who it is with HTTP Basic, a bearer token, a TLS client certific
 queue URL. `requesting-user-name` is never believed of a person.
 
 A partner's Guest Service has two roles. Under its own identity it is PARTNER, which is enough to
-subscribe to events and to report on jobs. To list or fetch a job it must be TOKEN, by showing a
-visitor's access token in the Authorization header or in the request's attributes.
-`govprint/home/tokens.py` says what that token opens.
+subscribe to events, to take on a job that it has listed, and to report on jobs. To list jobs or to
+fetch a document it must be TOKEN, by showing a visitor's access token in the Authorization header
+or in the request's attributes. `govprint/home/tokens.py` says what that token opens.
 """
 
 from dataclasses import dataclass, replace
 from enum import Flag, auto
 
 from django.conf import settings
+from django.urls import reverse
 
 from govprint.crypto.sealing import digest
 from govprint.home import print_clients
@@ -156,9 +157,10 @@ def carried_token(attributes: Attributes) -> Authorization | None:
     token = access.octets("access-oauth-token").decode(errors="replace")
     if not token:
         return None
-    issuer = access.string("access-oauth-uri") or settings.SERVICE_URL
-    if issuer.rstrip("/") != settings.SERVICE_URL:
-        raise IppError(Status.NOT_AUTHORIZED, f"access-oauth-uri must be {settings.SERVICE_URL}.")
+    issuer = (access.string("access-oauth-uri") or settings.SERVICE_URL).rstrip("/")
+    if issuer != settings.SERVICE_URL and issuer not in _token_endpoints():
+        problem = f"access-oauth-uri must be {settings.SERVICE_URL}, or its token endpoint."
+        raise IppError(Status.NOT_AUTHORIZED, problem)
     if authorization := live_authorization(token):
         return authorization
     raise IppError(Status.NOT_AUTHORIZED, _DEAD_TOKEN)
@@ -175,6 +177,12 @@ def with_carried_token(caller: Caller, attributes: Attributes) -> Caller:
 
 
 _DEAD_TOKEN = "The access token is not valid, or has expired."
+
+
+def _token_endpoints() -> list[str]:
+    """Returns our token endpoint, and its alias for mutual TLS, without their final slashes."""
+    path = reverse("oauth-token").rstrip("/")
+    return [f"{origin}{path}" for origin in (settings.SERVICE_URL, settings.MTLS_URL) if origin]
 
 
 def _token_holder(token: str, fingerprint: str) -> Caller:

@@ -1,11 +1,11 @@
 """Writes the ledger: a charge for each child or visitor's job that printed, and refunds.
 
 A charge is for what the printer reported, or for our own count, marked as estimated, where the
-outcome is unknown or a completed job has no count. A refund is a row of its own, and leaves the
-charge as it is. `govprint/releases/settlement.py` sees that each job is charged only once.
+outcome is unknown or a completed job has no count. `govprint/jobs/printed.py` works that out. A
+refund is a row of its own, and leaves the charge as it is. `govprint/releases/settlement.py` sees
+that each job is charged only once.
 """
 
-from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -15,8 +15,8 @@ from django.utils import timezone
 from govprint.accounting.models import Adjustment, Charge, VisitorCharge
 from govprint.accounting.quota import MEASURES, amounts_of
 from govprint.accounting.webhook_messages import announce_charge, announce_visitor_charge
-from govprint.documents.counting import Usage, share_of
-from govprint.jobs.models import Job, Stage
+from govprint.jobs.models import Job
+from govprint.jobs.printed import output_of
 from govprint.people.models import Person
 from govprint.refusals import Refusal
 
@@ -68,28 +68,13 @@ def _line(job: Job) -> dict[str, Any]:
 
     Both departments work these out in the same way, so that their statements agree.
     """
-    usage, estimated = _printed(job)
+    output = output_of(job)
     return {
-        **amounts_of(usage, as_guest=job.partner_id is not None),
-        "sheets": usage.sheets,
-        "two_sided": job.used_ticket.is_two_sided,
-        "estimated": estimated,
+        **amounts_of(output.usage, as_guest=job.partner_id is not None),
+        "sheets": output.usage.sheets,
+        "two_sided": all(each.used_ticket.is_two_sided for each in job.printable_documents),
+        "estimated": output.is_estimated,
         "printer": job.device_name or job.device_uuid,
         "reference": job.name if job.partner_id or job.home_id else "",
         "printed_at": job.completed_at or timezone.now(),
     }
-
-
-def _printed(child: Job) -> tuple[Usage, bool]:
-    """Returns what a job printed, and whether that is only an estimate."""
-    expected = child.usage_with(child.used_ticket)
-    reported = child.reported_impressions()
-    # Printers that do not count say that they completed 0.
-    if child.stage == Stage.UNKNOWN or (child.stage == Stage.COMPLETED and not reported):
-        return expected, True
-    usage = share_of(expected, reported)
-    if child.sheets_completed:
-        usage = replace(usage, sheets=child.sheets_completed)
-    if child.color_impressions_completed is not None:
-        usage = replace(usage, color_impressions=min(child.color_impressions_completed, reported))
-    return usage, False

@@ -1,6 +1,7 @@
 """Fits a ticket to a printer that cannot do all of it, and explains each change."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 from govprint.documents import media
 from govprint.documents.ticket import COLOR_MODES, FINISHINGS, MONOCHROME, ONE_SIDED, SIDES, Ticket
@@ -46,6 +47,20 @@ class Fit:
     ticket: Ticket
     changes: tuple[str, ...]
     """One sentence for each change, for the person who is printing."""
+    by_document: Mapping[int, Ticket] = field(default_factory=dict, hash=False)
+    """Each document's ticket by its number, if they differ. `ticket` is then the first one's."""
+
+    def ticket_of(self, number: int) -> Ticket:
+        return self.by_document.get(number, self.ticket)
+
+
+def fit_each(tickets: Mapping[int, Ticket], fit_one: Callable[[Ticket], Fit]) -> Fit:
+    """Fits the ticket of each of a job's documents, which are given by number and in order."""
+    fits = {number: fit_one(ticket) for number, ticket in tickets.items()}
+    changes = tuple(dict.fromkeys(change for each in fits.values() for change in each.changes))
+    fitted = {number: each.ticket for number, each in fits.items()}
+    are_alike = len(set(fitted.values())) == 1
+    return Fit(next(iter(fitted.values())), changes, {} if are_alike else fitted)
 
 
 def fit(ticket: Ticket, printer: Capabilities) -> Fit:

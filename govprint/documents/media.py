@@ -44,6 +44,19 @@ def size_of(name: str) -> Size:
     return Size(round(float(match[1]) * scale), round(float(match[2]) * scale))
 
 
+def name_meant_by(spelling: str) -> str | None:
+    """Returns the name of the paper in `LABELS` that a peer means, if there is one.
+
+    Peers also use IPP/1.1's names ("iso-a4-white", "na-letter"), plain labels ("A4"), and other
+    self-describing names of the same size ("custom_a4_210x297mm").
+    """
+    spelling = spelling.strip().lower()
+    if _NAME.fullmatch(spelling):
+        return name_of(size_of(spelling))
+    label = re.sub(r"^(iso|na)[-_]|-(white|colored)$", "", spelling)
+    return next((name for name in LABELS if LABELS[name].lower() == label), None)
+
+
 def name_of(size: Size) -> str | None:
     """Returns the name of the paper in `LABELS` that has this size, if there is one."""
     return next((name for name in LABELS if size_of(name).matches(size)), None)

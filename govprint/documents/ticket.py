@@ -1,4 +1,4 @@
-"""The ticket, which says how a job is to be printed, and the page ranges that people type."""
+"""The ticket, which says how a document is to be printed, and the page ranges that people type."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -35,7 +35,7 @@ _PAGE_RANGE = re.compile(r"(\d{1,9})(?:(-)(\d{1,9})?)?")
 
 @dataclass(frozen=True)
 class Ticket:
-    """The options for printing a job.
+    """The options for printing a job, or one of its documents.
 
     Fields and values are IPP's, with underscores for hyphens in the names.
     """
@@ -65,6 +65,10 @@ class Ticket:
     def after_layout(self) -> Self:
         """Returns the ticket that is left for a printer, once we have laid out the pages."""
         return replace(self, number_up=1, page_ranges=())
+
+    def with_options(self, options: Mapping[str, Any]) -> Self:
+        """Returns the ticket with some of its fields replaced. They may have come from JSON."""
+        return self.from_json({**self.to_json(), **options}) if options else self
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

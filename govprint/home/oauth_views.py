@@ -37,6 +37,7 @@ from govprint.http.asgi import client_fingerprint
 from govprint.http.authorization import basic_credentials
 from govprint.http.public_urls import mtls_url, public_url
 from govprint.ipp.text import clean_text, device_id
+from govprint.jobs.output.device_names import name_of
 from govprint.partners.credentials import authenticate_partner
 from govprint.partners.models import Partner
 from govprint.refusals import Refusal
@@ -172,7 +173,7 @@ def device_authorization(request: HttpRequest, partner: Partner) -> JsonResponse
             partner=partner,
             user_code=user_codes.normalized(answer["user_code"]),
             device_uuid=device_uuid,
-            device_name=_name(request, "output_device_name"),
+            device_name=_name(request, "output_device_name") or name_of(partner, device_uuid),
             device_location=_name(request, "output_device_location"),
         )
     return _answer(answer, status)

@@ -1,13 +1,25 @@
 """The admin pages for jobs. Staff can read a job and cancel it, but cannot edit it."""
 
+from typing import Any
+
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from govprint.admin_support import ReadOnlyAdmin
 from govprint.jobs.cancellation import cancel
-from govprint.jobs.models import Job
+from govprint.jobs.models import Document, Job
 from govprint.refusals import Refusal
+
+
+class DocumentInline(admin.TabularInline[Document, Job]):
+    model = Document
+    fields = readonly_fields = (
+        *("number", "pages", "state", "ticket_json", "used_options", "impressions_completed"),
+    )
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
 
 
 @admin.register(Job)
@@ -18,6 +30,7 @@ class JobAdmin(ReadOnlyAdmin):
     list_select_related = ("queue__printer", "partner")
     search_fields = ("user_name", "name")
     show_full_result_count = False
+    inlines = (DocumentInline,)
     actions = ("cancel_jobs",)
     fieldsets = (
         (None, {"fields": ("name", "user_name", "route", "parent", "ticket_json", "created_at")}),
@@ -39,6 +52,8 @@ class JobAdmin(ReadOnlyAdmin):
 
     @admin.display(description="route")
     def route(self, job: Job) -> str:
+        if job.whole_id:
+            return f"Part of job {job.whole_id}, at {job.queue}"
         if job.parent_id:
             return f"Job {job.parent_id} released to {job.partner or job.queue}"
         return f"Sent to {job.queue}" if job.owner_id else f"Visitor at {job.queue}"

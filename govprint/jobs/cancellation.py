@@ -3,7 +3,8 @@
 A job that no printer has yet ends at once. One that may be printing is only marked with
 `cancel_requested`, because what has already come out must be counted and charged. It ends when the
 printer or the proxy reports. A released job passes the request on to its child, and
-`releases/settlement.py` ends the parent when the child has ended.
+`releases/settlement.py` ends the parent when the child has ended. A job that is printing in parts
+passes it on to those in the same way.
 """
 
 from contextlib import suppress
@@ -12,7 +13,7 @@ from http import HTTPStatus
 from django.db import transaction
 
 from govprint.i18n import say
-from govprint.jobs import states
+from govprint.jobs import states, tickets
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Document, Job, Stage
 from govprint.refusals import Refusal
@@ -36,7 +37,9 @@ def cancel(job: Job, reason: str = "job-canceled-by-user") -> None:
     stopping = [reason, "processing-to-stop-point"]
     states.amend(job, "job-state-changed", cancel_requested=True, state_reasons=stopping)
     if job.stage == Stage.RELEASED:
-        for child in job.children.filter(completed_at=None):
+        for child in (
+            (job.children.all() | job.parts.all()).filter(completed_at=None).order_by("pk")
+        ):
             with suppress(Refusal):  # It ended just now.
                 cancel(child, reason)
     elif job.fetched_at:
@@ -79,4 +82,5 @@ def cancel_document(document: Document) -> None:
     elif is_counted and not counts["impressions"]:
         states.move(job, Stage.CANCELED, message=say("No page of what is left was chosen."))
     elif is_counted:
-        states.amend(job, "job-config-changed", **counts)
+        left = tickets.store(job.printable_documents, tickets.as_they_are(job))
+        states.amend(job, "job-config-changed", **counts, **left)

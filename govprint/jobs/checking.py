@@ -19,7 +19,7 @@ from django.conf import settings
 from django.db import transaction
 
 from govprint.documents import sandbox
-from govprint.documents.counting import Contents, count
+from govprint.documents.counting import Contents, count, total
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import Ticket
@@ -84,12 +84,15 @@ def give_document_password(job: Job, password: str) -> None:
 
 
 def counts_of(documents: list[Document], ticket: Ticket) -> dict[str, Any]:
-    """Returns the count fields of a job that has these documents and this ticket."""
+    """Returns the count fields of a job that has these documents and this ticket.
+
+    A document that has its own ticket is counted with that.
+    """
     contents = [document.contents for document in documents]
     return {
         "pages": sum(found.pages for found in contents),
         "color_pages": sum(len(found.color_pages) for found in contents),
-        **asdict(count(contents, ticket)),
+        **asdict(total(count([each.contents], each.ticket_or(ticket)) for each in documents)),
     }
 
 
@@ -120,8 +123,8 @@ def _examine(document: Document) -> bool:
     job = document.job
 
     def write(output: Scratch) -> Contents:
-        source = store.read(document)
-        return sandbox.examine(source, output, limits(), document.password, job.ticket.media)
+        source, paper = store.read(document), document.ticket.media
+        return sandbox.examine(source, output, limits(), document.password, paper)
 
     try:
         rewrite(document, write, sealed_password="")

@@ -1,6 +1,6 @@
 """Makes the child job that carries one release of a held job to one printer.
 
-The child has its own ticket and its own document rows, over the same stored files as its parent.
+The child has its own tickets and its own document rows, over the same stored files as its parent.
 The parent is left whole, so it can be offered again if the child fails. The caller is
 `releases/gate.py`.
 """
@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from django.conf import settings
 
 from govprint.documents.fitting import Fit
-from govprint.documents.ticket import MONOCHROME, Ticket
-from govprint.jobs import states
+from govprint.documents.ticket import MONOCHROME
+from govprint.jobs import parts, states
 from govprint.jobs.checking import counts_of
-from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.models import Job, Stage
+from govprint.jobs.tickets import own_ticket
 from govprint.partners.models import Partner
 from govprint.printers.models import Printer
 from govprint.printers.queues import direct_queue, infrastructure_queue
@@ -33,12 +34,19 @@ Destination = Printer | PartnerPrinter
 
 
 def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
-    """Saves a child of `parent` with the fitted ticket, and starts it towards the destination."""
-    ticket = fitted.ticket
-    documents = [
-        document.copy(number)
-        for number, document in enumerate(_with_chosen_pages(parent, ticket), start=1)
+    """Saves a child of `parent` with the fitted tickets, and starts it towards the destination.
+
+    A document is left out if none of its pages is within its page ranges.
+    """
+    chosen = [
+        (document, ticket)
+        for document in parent.printable_documents
+        if (ticket := fitted.ticket_of(document.number)).chosen_pages(document.contents.pages)
     ]
+    ticket, documents = chosen[0][1], []
+    for number, (original, own) in enumerate(chosen, start=1):
+        documents.append(original.copy(number))
+        documents[-1].ticket_json = own_ticket(own, ticket)
     child = Job(
         owner=parent.owner,
         parent=parent,
@@ -51,6 +59,8 @@ def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
     )
     if isinstance(destination, Printer):
         child.queue = direct_queue(destination)
+        if any(document.ticket_json for document in documents):
+            return parts.split(states.begin(child, Stage.RELEASED, documents))
         return states.begin(child, Stage.QUEUED, documents)
 
     # A name can be as sensitive as the document, so a partner gets made-up ones.
@@ -59,12 +69,8 @@ def create_child(parent: Job, fitted: Fit, destination: Destination) -> Job:
         document.name = f"{child.name}-{document.number}.pdf"
     child.queue, child.partner = infrastructure_queue(), destination.partner
     child.device_uuid = destination.uuid
-    has_color_to_remove = child.color_pages and ticket.print_color_mode == MONOCHROME
-    needs_work = ticket.page_ranges or has_color_to_remove
+    needs_work = any(
+        own.page_ranges or (original.color_page_numbers and own.print_color_mode == MONOCHROME)
+        for original, own in chosen
+    )
     return states.begin(child, Stage.PREPARING if needs_work else Stage.FETCHABLE, documents)
-
-
-def _with_chosen_pages(job: Job, ticket: Ticket) -> list[Document]:
-    """Returns the job's documents that have at least one page within the ticket's page ranges."""
-    documents = job.printable_documents
-    return [document for document in documents if ticket.chosen_pages(document.contents.pages)]

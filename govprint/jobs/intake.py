@@ -14,7 +14,7 @@ from django.db import transaction
 from govprint.documents.ticket import Ticket
 from govprint.i18n import say
 from govprint.ipp.text import clean_text
-from govprint.jobs import states
+from govprint.jobs import states, tickets
 from govprint.jobs.models import Document, Job, Stage
 from govprint.jobs.storage.limits import check_storage_limits
 from govprint.jobs.storage.store import NewFile
@@ -71,7 +71,8 @@ def check_open(job: Job) -> None:
 
 
 @transaction.atomic
-def add_document(job: Job, arrival: Arrival) -> Document:
+def add_document(job: Job, arrival: Arrival, ticket: Ticket | None = None) -> Document:
+    """Adds a document to an open job. Without a `ticket` of its own, it has the job's."""
     states.lock(job)
     check_open(job)
     number = job.documents.count() + 1
@@ -81,6 +82,7 @@ def add_document(job: Job, arrival: Arrival) -> Document:
     _check_not_empty(arrival)
     _check_owner_has_space(job, arrival)
     document = _keep_as_document(arrival, number)
+    document.ticket_json = tickets.own_ticket(ticket, job.ticket)
     states.begin_document(job, document)
     Job.objects.filter(pk=job.pk).update(size=job.size + document.size)
     return document
@@ -91,8 +93,8 @@ def close_job(job: Job) -> None:
     """Sends an open job to be checked, or aborts it if it has no document."""
     states.lock(job)
     check_open(job)
-    if job.printable_documents:
-        states.move(job, Stage.CHECKING)
+    if documents := job.printable_documents:
+        states.move(job, Stage.CHECKING, **tickets.store(documents, tickets.as_they_are(job)))
     else:
         states.move(job, Stage.ABORTED, message=say("The job has no document."))
 

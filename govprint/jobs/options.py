@@ -1,13 +1,15 @@
-"""The ticket that a person chooses in the portal or through the API, within their policy."""
+"""The tickets that a person chooses in the portal or through the API, within their policy."""
 
+from collections.abc import Mapping
 from http import HTTPStatus
+from typing import Any
 
 from django.db import transaction
 
-from govprint.documents.fitting import Capabilities
+from govprint.documents.fitting import Capabilities, fit_each
 from govprint.documents.ticket import Ticket
 from govprint.i18n import say
-from govprint.jobs import states
+from govprint.jobs import states, tickets
 from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Job, Stage
 from govprint.policy.effective import policy_for
@@ -30,16 +32,30 @@ def choices_for(job: Job) -> Capabilities:
     return policy_of(job).narrow(Capabilities())
 
 
-@transaction.atomic
 def change_ticket(job: Job, ticket: Ticket) -> None:
-    """Gives a held or saved job as much of a new ticket as policy allows, and counts it again."""
+    """Gives every document of a held or saved job as much of a new ticket as policy allows."""
+    change_options(job, ticket.to_json())
+
+
+@transaction.atomic
+def change_options(job: Job, options: Mapping[str, Any], number: int | None = None) -> None:
+    """Changes some fields of a held or saved job's tickets, within policy, and counts it again.
+
+    They change for the document with this `number`, or else for all.
+    """
     states.lock(job)
     if job.stage not in (Stage.HELD, Stage.SAVED):
         problem = say("“{name}” is no longer waiting.", name=job.name)
         raise Refusal("job_not_held", problem, HTTPStatus.CONFLICT)
-    allowed = policy_of(job).restrict(ticket)
-    counts = counts_of(job.printable_documents, allowed.ticket)
-    if not counts["impressions"]:
+    asked = job.tickets
+    if number is not None and number not in asked:
+        problem = say("“{name}” has no document {number}.", name=job.name, number=number)
+        raise Refusal("unknown_document", problem, HTTPStatus.NOT_FOUND)
+    for each in asked if number is None else [number]:
+        asked[each] = asked[each].with_options(options)
+    allowed, documents = fit_each(asked, policy_of(job).restrict), job.printable_documents
+    fields = tickets.store(documents, allowed) | counts_of(documents, allowed.ticket)
+    changed = [each for each in documents if number in (None, each.number)]
+    if not counts_of(changed, allowed.ticket)["impressions"]:
         raise Refusal("no_pages", say("The pages that you chose are not in the document."))
-    fields = {"ticket_json": allowed.ticket.to_json(), "changes": list(allowed.changes), **counts}
-    states.amend(job, "job-config-changed", **fields)
+    states.amend(job, "job-config-changed", changes=list(allowed.changes), **fields)

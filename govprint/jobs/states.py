@@ -9,7 +9,7 @@ a printer's last report, one of them wins and the other is told that it did not.
 transaction, `move` records the event that subscribers hear, and schedules the work that the new
 stage calls for. A crash therefore cannot leave a job at a stage with nothing owed to it.
 
-Three kinds of job share the table:
+Four kinds of job share the table:
 
 - A *submitted* job is what a person sent. It is checked and held, and is RELEASED for as long as
   a child is printing it. It then ends as the child did, or is held again if the child failed.
@@ -17,6 +17,8 @@ Three kinds of job share the table:
   our printers, and at PREPARING or FETCHABLE for a partner's.
 - A *visitor's* job has been fetched from another department. It is checked like a submitted job,
   and then goes from READY to QUEUED itself, with no child.
+- A *part* is one printer job's worth of a child or a visitor's job whose documents have different
+  tickets. It begins at QUEUED, and the whole job waits at RELEASED until all its parts have ended.
 """
 
 from collections.abc import Callable, Collection
@@ -75,7 +77,7 @@ TABLE = {
     ),
     # Kept to be printed on request. To IPP it has completed, but it keeps its documents.
     Stage.SAVED: Row(JobState.COMPLETED, "job-stored", [Stage.CANCELED]),
-    # A child job is printing it, and it waits for that child's outcome.
+    # A child job is printing it, or its parts are, and it waits for the outcome.
     Stage.RELEASED: Row(JobState.PROCESSING, "job-outgoing", (Stage.HELD, Stage.SAVED, *ENDED)),
     # --- On its way to a partner, or to the IPP Proxy beside a printer. ---
     # Unchosen pages and unwanted colour are being taken out before a partner may fetch it.

@@ -12,10 +12,12 @@ from govprint.documents.ticket import MONOCHROME, NUMBERS_UP, Ticket, are_ascend
 from govprint.ipp.codes import Finishing
 from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes
-from govprint.ipp.values import Range
+from govprint.ipp.values import Range, Value
 
 _GREY_MODES = {"auto-monochrome", "bi-level", "process-bi-level", "process-monochrome"}
 """The other values of print-color-mode that we treat as "monochrome"."""
+_NOT_SAID = object()
+"""What a reader returns for an attribute that says nothing of its field."""
 
 
 def ticket_attributes(ticket: Ticket) -> dict[str, object]:
@@ -46,15 +48,30 @@ def read_ticket(
     An option that is not asked for, or not on offer, is taken from `base` or else from the
     defaults.
     """
-    ticket, unsupported = base or default_ticket(offered), Attributes()
+    options, unsupported = read_options(attributes, offered)
+    return replace(base or default_ticket(offered), **options), unsupported
+
+
+def read_options(
+    attributes: Attributes, offered: Capabilities
+) -> tuple[dict[str, Any], Attributes]:
+    """Returns the ticket's fields that are asked for and on offer, and the attributes that are not.
+
+    Of several finishings, those on offer are kept, and only the others are returned as unsupported.
+    """
+    options, unsupported = {}, Attributes()
     for name, (field, read) in _READERS.items():
         if any(value.data is not None for value in attributes.get(name, ())):
             value = read(attributes, offered)
             if value is None:
                 unsupported[name] = attributes[name]
-            else:
-                ticket = replace(ticket, **{field: value})
-    return ticket, unsupported
+            elif value is not _NOT_SAID:
+                options[field] = value
+    kinds = (*offered.finishings, "none")
+    for name in ("finishings", "finishings-col"):
+        if others := [each for each in attributes.get(name, ()) if _kind_of(each) not in kinds]:
+            unsupported[name] = others
+    return options, unsupported
 
 
 def finishing_kind(number: int) -> str | None:
@@ -76,7 +93,7 @@ def _sides(attributes: Attributes, offered: Capabilities) -> object:
 
 
 def _media(attributes: Attributes, offered: Capabilities) -> object:
-    return _among(attributes.string("media"), offered.media)
+    return _among(media.name_meant_by(attributes.string("media") or ""), offered.media)
 
 
 def _media_col(attributes: Attributes, offered: Capabilities) -> object:
@@ -85,7 +102,9 @@ def _media_col(attributes: Attributes, offered: Capabilities) -> object:
     width, height = size.integer("x-dimension"), size.integer("y-dimension")
     if width and height:
         return _among(media.name_of(media.Size(width, height)), offered.media)
-    return _among(collection.string("media-size-name") or offered.default_media, offered.media)
+    if name := collection.string("media-size-name"):
+        return _among(media.name_meant_by(name), offered.media)
+    return _NOT_SAID  # It gives only a tray, say, and so must not undo `media`.
 
 
 def _color_mode(attributes: Attributes, offered: Capabilities) -> object:
@@ -107,10 +126,19 @@ def _page_ranges(attributes: Attributes, _: Capabilities) -> object:
 
 
 def _finishings(attributes: Attributes, offered: Capabilities) -> object:
-    kinds = {finishing_kind(number) for number in attributes.integers("finishings")} - {"none"}
-    if not kinds.issubset(offered.finishings):
-        return None
+    attributes.integers("finishings")  # This refuses the wrong syntax.
+    asked = [*attributes.get("finishings", ()), *attributes.get("finishings-col", ())]
+    kinds = {_kind_of(value) for value in asked}
     return tuple(name for name in offered.finishings if name in kinds)
+
+
+def _kind_of(value: Value) -> str | None:
+    """Returns the kind of one value of finishings or of finishings-col (PWG 5100.1)."""
+    if isinstance(value.data, Attributes):
+        members = {"stitching": "staple", "punching": "punch"}
+        template = (value.data.string("finishing-template") or "").partition("-")[0]
+        return template or next((members[name] for name in value.data if name in members), None)
+    return finishing_kind(value.data) if isinstance(value.data, int) else "none"
 
 
 # For each attribute, the Ticket field that it sets and the function that reads it. A reader returns
@@ -124,5 +152,8 @@ _READERS: dict[str, tuple[str, Callable[[Attributes, Capabilities], Any]]] = {
     "number-up": ("number_up", _number_up),
     "page-ranges": ("page_ranges", _page_ranges),
     "finishings": ("finishings", _finishings),
+    "finishings-col": ("finishings", _finishings),
 }
-TICKET_ATTRIBUTES = tuple(_READERS)
+READ_ATTRIBUTES = tuple(_READERS)
+TICKET_ATTRIBUTES = tuple(name for name in _READERS if name != "finishings-col")
+"""The attributes that we advertise. finishings-col is only tolerated."""

@@ -59,7 +59,7 @@ def release(
         jobs = [_releasable(job, person, passes, stage) for job in _lock_jobs(person, job_ids)]
         _check_queues(jobs, terms.queue)
         fits = {job: terms.checked_fit(job) for job in jobs}
-        usages = {job: job.usage_with(fitted.ticket) for job, fitted in fits.items()}
+        usages = {job: job.usage_with(fit.ticket, fit.by_document) for job, fit in fits.items()}
         as_guest = isinstance(destination, PartnerPrinter)
         check_quota(person, amounts_of(total(usages.values()), as_guest=as_guest))
 

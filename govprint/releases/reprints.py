@@ -18,6 +18,7 @@ from govprint.jobs.checking import counts_of
 from govprint.jobs.models import Job, Stage
 from govprint.jobs.protection import Credentials, Pass, PasswordRequired, check_credentials
 from govprint.jobs.storage.limits import check_storage_limits
+from govprint.jobs.tickets import own_ticket
 from govprint.people.models import Person
 from govprint.printers.models import Queue
 from govprint.refusals import Refusal
@@ -44,12 +45,14 @@ def copy_of(
     person: Person,
     queue: Queue,
     ticket: Ticket | None = None,
+    *,
+    by_document: Mapping[int, Ticket] | None = None,
     **fields: Any,
 ) -> Job:
     """Makes a reprint of a saved job for `person`, on `queue`.
 
     The reprint is held. On a direct queue it goes straight to the gate instead, unless `fields` ask
-    for a hold.
+    for a hold. A document keeps any ticket of its own, unless `by_document` replaces those.
     """
     states.lock(saved)
     if not saved.saved_until:
@@ -60,6 +63,9 @@ def copy_of(
     check_storage_limits(person.pk, saved=False, more_jobs=1)
     ticket = ticket or saved.ticket
     documents = [each.copy(at) for at, each in enumerate(saved.printable_documents, start=1)]
+    if by_document is not None:
+        for document, original in zip(documents, saved.printable_documents, strict=True):
+            document.ticket_json = own_ticket(by_document.get(original.number), ticket)
     copy = Job(
         queue=queue,
         owner=person,

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from http import HTTPStatus
 
-from govprint.documents.fitting import Fit, fit
-from govprint.documents.ticket import MONOCHROME
+from govprint.documents.fitting import Fit, fit, fit_each
+from govprint.documents.ticket import MONOCHROME, Ticket
 from govprint.i18n import say
 from govprint.jobs.children import Destination, PartnerPrinter
 from govprint.jobs.models import Job
@@ -46,7 +46,7 @@ class Terms:
             raise Refusal("printer_unavailable", problem, HTTPStatus.CONFLICT)
 
     def checked_fit(self, job: Job) -> Fit:
-        """Returns the ticket that would be released and how it differs, or raises Refusal.
+        """Returns the tickets that would be released and how they differ, or raises Refusal.
 
         A ticket for a partner is fitted only to policy. The partner fits it to its own printer.
         """
@@ -56,11 +56,13 @@ class Terms:
         policy.check_printing()
         self._check_partner(policy)
         fitted = self._fit(job, policy)
-        if fitted.ticket.media not in policy.media:
+        if any(
+            each.media not in policy.media for each in (fitted.ticket, *fitted.by_document.values())
+        ):
             problem = say("This printer has no paper that your account can use. Choose another.")
             raise Refusal("media_not_allowed", problem, HTTPStatus.FORBIDDEN)
         pages = sum(
-            len(job.ticket.chosen_pages(each.pages or 0)) for each in job.printable_documents
+            len(each.ticket.chosen_pages(each.pages or 0)) for each in job.printable_documents
         )
         if policy.max_pages and pages > policy.max_pages:
             problem = say(
@@ -73,16 +75,26 @@ class Terms:
         return fitted
 
     def _fit(self, job: Job, policy: Policy) -> Fit:
-        """Settles a colour mode of "auto", then fits the ticket to policy and to our printer."""
-        asked = job.ticket
-        if asked.print_color_mode == "auto":
-            has_color = job.usage_with(asked).color_impressions
-            asked = replace(asked, print_color_mode="color" if has_color else MONOCHROME)
-        steps = [policy.restrict(asked)]
-        if isinstance(self._destination, Printer):
-            steps.append(fit(steps[0].ticket, policy.narrow(self._destination.capabilities)))
-        changes = (*job.changes, *(change for step in steps for change in step.changes))
-        return Fit(steps[-1].ticket, tuple(dict.fromkeys(changes)))
+        """Settles a colour mode of "auto", then fits each ticket to policy and to our printer.
+
+        "auto" is settled once for the whole job, so that it does not part documents that are alike.
+        """
+        has_color = any(
+            each.usage.color_impressions
+            for each in job.printable_documents
+            if each.ticket.print_color_mode == "auto"
+        )
+
+        def fit_one(asked: Ticket) -> Fit:
+            if asked.print_color_mode == "auto":
+                asked = replace(asked, print_color_mode="color" if has_color else MONOCHROME)
+            steps = [policy.restrict(asked)]
+            if isinstance(self._destination, Printer):
+                steps.append(fit(steps[0].ticket, policy.narrow(self._destination.capabilities)))
+            changes = (*job.changes, *(change for step in steps for change in step.changes))
+            return Fit(steps[-1].ticket, changes)
+
+        return fit_each(job.tickets or {1: job.ticket}, fit_one)
 
     def _check_partner(self, policy: Policy) -> None:
         if not isinstance(self._destination, PartnerPrinter) or policy.partner_ids is None:

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from govprint.accounting.models import Reservation
 from govprint.accounting.quota import amounts_of, check_visitor_quota
-from govprint.jobs import states
+from govprint.jobs import parts, states
 from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Home
 from govprint.refusals import Refusal
@@ -22,5 +22,8 @@ def admit(job: Job, home: Home) -> None:
     except Refusal as refusal:
         states.move(job, Stage.ABORTED, reason="account-limit-reached", message=refusal.message)
         return
-    if states.move(job, Stage.QUEUED, only_from=[Stage.READY]):
+    in_parts = job.has_mixed_tickets
+    if states.move(job, Stage.RELEASED if in_parts else Stage.QUEUED, only_from=[Stage.READY]):
         Reservation.objects.create(job=job, home=home, **amounts_of(usage, as_guest=False))
+        if in_parts:
+            parts.split(job)

@@ -22,6 +22,7 @@ _AT_THE_END = (
     steps.tell_webhooks,
     steps.settle_charge,
     steps.report_to_home,
+    steps.update_whole_job,
 )
 
 ON_REACHING: dict[Stage, tuple[Step, ...]] = {
@@ -32,7 +33,7 @@ ON_REACHING: dict[Stage, tuple[Step, ...]] = {
     Stage.HELD: (steps.join_approved_release,),
     Stage.READY: (steps.print_at_once,),
     Stage.SAVED: (),
-    Stage.RELEASED: (),  # The gate has made a child job, and the work is owed to that.
+    Stage.RELEASED: (),  # It has a child job, or parts, and the work is owed to those.
     # On the way to a partner, or to the IPP Proxy beside a printer.
     Stage.PREPARING: (steps.prepare_for_partner,),
     Stage.FETCHABLE: (steps.set_fetch_deadline,),
@@ -45,17 +46,18 @@ ON_REACHING: dict[Stage, tuple[Step, ...]] = {
         steps.follow_at_printer,
         steps.update_queue_state,
         steps.report_to_home,
+        steps.update_whole_job,
     ),
-    Stage.STOPPED: (steps.update_queue_state, steps.report_to_home),
+    Stage.STOPPED: (steps.update_queue_state, steps.report_to_home, steps.update_whole_job),
     Stage.CANCELING: (steps.update_queue_state,),
     # Ended.
     Stage.COMPLETED: _AT_THE_END,
-    Stage.CANCELED: _AT_THE_END,
-    Stage.ABORTED: _AT_THE_END,
+    Stage.CANCELED: (steps.drop_later_parts, *_AT_THE_END),
+    Stage.ABORTED: (steps.drop_later_parts, *_AT_THE_END),
     Stage.UNKNOWN: _AT_THE_END,
 }
 
-ON_PROGRESS: tuple[Step, ...] = (steps.report_to_home,)
+ON_PROGRESS: tuple[Step, ...] = (steps.report_to_home, steps.update_whole_job)
 """What is owed when there is news of a job that stays at its stage, such as a new page count."""
 
 

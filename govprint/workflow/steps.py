@@ -12,7 +12,7 @@ from govprint.guest.models import FetchedJob
 from govprint.guest.tasks import report_job
 from govprint.home.models import Joining
 from govprint.home.tasks import join_release
-from govprint.jobs import queue_state
+from govprint.jobs import parts, queue_state
 from govprint.jobs.checking import check_jobs_of, check_visitors_job
 from govprint.jobs.models import Job
 from govprint.jobs.tasks.printing import (
@@ -88,6 +88,18 @@ def report_to_home(job: Job) -> None:
         report_job.schedule(fetched.pk)
 
 
+def update_whole_job(job: Job) -> None:
+    """Has a part's progress, or its outcome, passed up to the job that it is a part of."""
+    if job.whole_id:
+        parts.gather.schedule(job.whole_id)
+
+
+def drop_later_parts(job: Job) -> None:
+    """Keeps the rest of a job from the printer, when one of its parts has failed."""
+    if job.whole_id:
+        parts.drop_those_after(job)
+
+
 def clear_report_deadline(job: Job) -> None:
     """Drops the deadline of a job that went to a printer, since its outcome is now known."""
     if job.processing_at and not job.is_submitted:
@@ -102,5 +114,5 @@ def tell_webhooks(job: Job) -> None:
 
 def settle_charge(job: Job) -> None:
     """Charges for what a child or a visitor's job printed, and tells a child's parent."""
-    if not job.is_submitted:
+    if not (job.is_submitted or job.whole_id):
         settle_job.schedule(job.pk)

@@ -5,7 +5,6 @@ from math import ceil
 
 from django.utils import timezone
 
-from govprint.documents.counting import count
 from govprint.ipp.codes import GroupTag, JobState
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
@@ -53,7 +52,9 @@ def document_group(
 ) -> Group:
     sections = {
         "document-description": _document_status(document, queue_uri),
-        "document-template": _template(document.job),
+        "document-template": (
+            ticket_attributes(document.ticket) if document.ticket_json else _template(document.job)
+        ),
     }
     return select(GroupTag.DOCUMENT, requested, sections)
 
@@ -84,6 +85,7 @@ def _receipt(job: Job, queue_uri: str) -> Plain:
 
 def _job_status(job: Job, queue_uri: str) -> Plain:
     documents = job.documents.all()
+    printable = [document for document in documents if not document.is_withdrawn]
     return {
         **_receipt(job, queue_uri),
         "job-uuid": job.uuid.urn,
@@ -94,7 +96,7 @@ def _job_status(job: Job, queue_uri: str) -> Plain:
         "job-k-octets": ceil(sum(document.size for document in documents) / 1024),
         "job-pages": job.pages,
         # RFC 8011 section 5.3.17: this leaves out copies, though the sheets include them.
-        "job-impressions": job.impressions and job.impressions // job.ticket.copies,
+        "job-impressions": job.impressions and sum(map(_one_copy, printable)),
         "job-media-sheets": job.sheets,
         "job-impressions-completed": job.impressions_completed or 0,
         "job-media-sheets-completed": job.sheets_completed or 0,
@@ -120,7 +122,6 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
     job = document.job
     may_fetch = job.stage == Stage.FETCHABLE or (job.fetched_at and not document.fetched_at)
     fetchable = may_fetch and document.completed_at is None
-    impressions = count([document.contents], job.ticket).impressions // job.ticket.copies
     return {
         "document-number": document.number,
         "document-job-id": job.pk,
@@ -137,7 +138,7 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
         "last-document": job.stage != Stage.INCOMING and document.number == job.documents.count(),
         "k-octets": ceil(document.size / 1024),
         "pages": document.pages,
-        "impressions": None if document.pages is None else impressions,
+        "impressions": None if document.pages is None else _one_copy(document),
         "impressions-completed": document.impressions_completed or 0,
         "printer-up-time": up_time(timezone.now()),
         "date-time-at-created": document.created_at,  # The GovPrint paper's spelling.
@@ -145,6 +146,10 @@ def _document_status(document: Document, queue_uri: str) -> Plain:
         **times("processing", job.processing_at),
         **times("completed", document.completed_at),
     }
+
+
+def _one_copy(document: Document) -> int:
+    return len(document.ticket.sides_of(document.pages or 0))
 
 
 def _state_message(job: Job) -> str:

@@ -9,8 +9,11 @@ acknowledgement can decline the job instead.
 When we are the Guest Service, `govprint/guest/job_fetcher.py` sends these requests.
 """
 
+from dataclasses import replace
+
 from django.db import transaction
 
+from govprint.home.tokens import authorization_that_listed
 from govprint.ipp.client import Payload
 from govprint.ipp.codes import Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
@@ -26,9 +29,13 @@ from ipp_endpoint.lookups import named_document, named_job
 from ipp_endpoint.registry import handles
 
 
-@handles(Operation.FETCH_JOB, FETCHERS)
+@handles(Operation.FETCH_JOB, FETCHERS | PROXIES)
 def fetch_job(call: Call) -> Reply:
     """Returns a fetchable job's attributes. The job stays fetchable until it is acknowledged."""
+    call = _with_token_that_listed(call)
+    if call.caller.partner and not call.caller.authorization:
+        problem = "Fetch-Job needs a visitor's access token, or a Get-Jobs with one that is live."
+        raise IppError(Status.NOT_AUTHORIZED, problem)
     job = named_job(call)
     if job.stage != Stage.FETCHABLE:
         raise _not_fetchable(job)
@@ -39,7 +46,7 @@ def fetch_job(call: Call) -> Reply:
 @handles(Operation.ACKNOWLEDGE_JOB, FETCHERS | PROXIES)
 def acknowledge_job(call: Call) -> Reply:
     """Records that the proxy has taken the job on, or has declined it. A repeat succeeds."""
-    job = named_job(call)
+    job = named_job(_with_token_that_listed(call))
     if not _declined(call, job) and not proxy_handover.acknowledge(job, call.device_uuid):
         raise _not_fetchable(job)
     return Reply([job_group(job, call.uri, RECEIPT)])
@@ -71,6 +78,15 @@ def acknowledge_document(call: Call) -> Reply:
     if not _declined(call, document.job) and document.fetched_at is None:
         raise IppError(Status.NOT_POSSIBLE, "The document has not been fetched.")
     return Reply()
+
+
+def _with_token_that_listed(call: Call) -> Call:
+    """Returns a partner's call as if it showed the live token with which it listed the job."""
+    caller = call.caller
+    if caller.authorization or caller.partner is None:
+        return call
+    authorization = authorization_that_listed(caller.partner, call.job_id)
+    return replace(call, caller=replace(caller, authorization=authorization))
 
 
 def _declined(call: Call, job: Job) -> bool:

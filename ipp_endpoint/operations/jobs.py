@@ -9,6 +9,7 @@ from contextlib import suppress
 from django.db import transaction
 from django.db.models import QuerySet
 
+from govprint.home.tokens import note_listed
 from govprint.ipp.codes import Operation, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes, Group
@@ -44,7 +45,10 @@ def get_jobs(call: Call) -> Reply:
         _chosen_jobs(call).prefetch_related("documents"),
         _requested(call, "job-id", "job-uri"),
     )
-    return Reply([_described(call, job, requested) for job in jobs[call.window]])
+    listed = list(jobs[call.window])
+    if call.caller.authorization and (new := [job.pk for job in listed if not job.listed_at]):
+        note_listed(new)
+    return Reply([_described(call, job, requested) for job in listed])
 
 
 @handles(Operation.GET_JOB_ATTRIBUTES, SENDERS | FETCHERS)

@@ -6,8 +6,9 @@ them into one `Report` for `govprint/jobs/output/proxy_handover.py`. The first f
 job, and `govprint/releases/settlement.py` then charges for it.
 """
 
+from typing import Any
+
 from govprint.documents.fitting import Capabilities
-from govprint.documents.ticket import Ticket
 from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes
@@ -15,7 +16,7 @@ from govprint.ipp.text import clean_text
 from govprint.ipp.values import UNKNOWN
 from govprint.jobs.models import Job
 from govprint.jobs.output.proxy_handover import Report, report_on_document, report_on_job
-from govprint.printers.ticket_attributes import read_ticket
+from govprint.printers.ticket_attributes import read_options
 from ipp_endpoint.callers import FETCHERS, PROXIES
 from ipp_endpoint.calls import Call, Reply
 from ipp_endpoint.describing.job import DOCUMENT_RECEIPT, RECEIPT, document_group, job_group
@@ -28,14 +29,18 @@ def update_job_status(call: Call) -> Reply:
     job = _acknowledged(named_job(call))
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB)
     impressions = _count(said, "job-impressions-completed")
+    is_mixed = job.has_mixed_tickets
+    options = _options_of_all_documents(said, job) if is_mixed else _options_used(said)
+    used = job.used_ticket.with_options(options)
     report = Report(
         state=_state(said, "job"),
         message=_text(said, "output-device-job-state-message", "job-state-message"),
         impressions=_count(said, "impressions-completed") if impressions is None else impressions,
         color_impressions=_color_count(said.collection("job-impressions-completed-col")),
         sheets=_count(said, "job-media-sheets-completed"),
-        completed_at=said.date_time("date-time-at-completed"),
-        ticket=_ticket_used(said, job),
+        completed_at=call.everything.date_time("date-time-at-completed"),
+        ticket=None if is_mixed or used == job.used_ticket else used,
+        options=options,
         device_name=_text(said, "output-device-assigned"),
         outcome_unknown=said.get("job-impressions-completed") == [UNKNOWN],
     )
@@ -46,6 +51,7 @@ def update_job_status(call: Call) -> Reply:
 @handles(Operation.UPDATE_DOCUMENT_STATUS, FETCHERS | PROXIES)
 def update_document_status(call: Call) -> Reply:
     document = named_document(call)
+    _acknowledged(document.job)
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB, GroupTag.DOCUMENT)
     state = _state(said, "document")
     report = Report(
@@ -54,7 +60,7 @@ def update_document_status(call: Call) -> Reply:
         impressions=_count(said, "impressions-completed"),
         sheets=_count(said, "job-media-sheets-completed"),
         completed_at=said.date_time("date-time-at-completed"),
-        ticket=_ticket_used(said, _acknowledged(document.job)),
+        options=_options_used(said),
         device_name=_text(said, "output-device-assigned"),
     )
     report_on_document(document, report)
@@ -95,15 +101,34 @@ def _text(said: Attributes, *names: str) -> str:
     return clean_text(next(filter(None, map(said.string, names)), ""))
 
 
-def _ticket_used(said: Attributes, job: Job) -> Ticket | None:
-    """Returns the ticket that the proxy says it used, or None if that is what we already have.
+def _options_used(said: Attributes) -> dict[str, Any]:
+    """Returns the ticket's fields that a proxy says it used.
 
-    It is read from the -actual attributes, or from the Job Template attributes themselves.
+    They are read from the -actual attributes, or from the Job Template attributes themselves. Page
+    ranges are not, since we applied those.
     """
     actual = {
         name.removesuffix("-actual"): values if name == "finishings-actual" else values[:1]
         for name, values in said.items()
-        if name.endswith("-actual") and name != "page-ranges-actual"
+        if name.endswith("-actual")
     }
-    used, _ = read_ticket(Attributes({**said, **actual}), Capabilities(), job.used_ticket)
-    return None if used == job.used_ticket else used
+    options, _ = read_options(Attributes({**said, **actual}), Capabilities())
+    return {name: value for name, value in options.items() if name != "page_ranges"}
+
+
+def _options_of_all_documents(said: Attributes, job: Job) -> dict[str, Any]:
+    """Returns the fields that a report on a job with mixed tickets gives for all its documents.
+
+    An -actual attribute lists every value that was used (PWG 5100.8), so one with a single value is
+    true of them all. A plain attribute may only repeat the job's own, which its documents override.
+    """
+    single = Attributes(
+        (name, values)
+        for name, values in said.items()
+        if name.endswith("-actual")
+        and all(each == values[0] for each in values)
+        and name != "finishings-actual"
+    )
+    plain = _options_used(Attributes(item for item in said.items() if "-actual" not in item[0]))
+    changed = {name: value for name, value in plain.items() if value != getattr(job.ticket, name)}
+    return changed | _options_used(single)

@@ -5,12 +5,14 @@ document, and the last of those or Close-Job closes it. A job that is left open 
 time. `parsing/jobs.py` reads the requests, and `govprint/jobs/intake.py` makes the job.
 """
 
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from govprint.documents.fitting import fit_each
 from govprint.home.print_server_jobs import join_when_checked
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
@@ -80,7 +82,7 @@ def create_job(call: Call) -> Reply:
 
 @handles(Operation.SEND_DOCUMENT, SENDERS)
 def send_document(call: Call) -> Receiver:
-    """Adds a document to an open job, and closes the job if it is the last."""
+    """Adds a document and its ticket to an open job, and closes the job if it is the last."""
     is_last = required("last-document", call.attributes.boolean("last-document"))
     job, document = named_job(call), read_document_request(call)
     intake.check_open(job)
@@ -93,16 +95,12 @@ def send_document(call: Call) -> Receiver:
     def receive(file: NewFile) -> Reply:
         groups = []
         if file.size or not is_last:  # An empty last document only closes the job.
-            added = intake.add_document(job, document.arriving_in(file))
+            added = intake.add_document(job, document.arriving_in(file), asked.ticket)
             groups.append(document_group(added, call.uri, DOCUMENT_RECEIPT))
-        if (asked.ticket, asked.binding.application) != (job.ticket, job.application):
-            states.amend(
-                job,
-                "job-config-changed",
-                ticket_json=asked.ticket.to_json(),
-                application=asked.binding.application,
-                changes=job.changes + asked.changes,
-            )
+        changes = list(dict.fromkeys(job.changes + asked.changes))
+        if (changes, asked.binding.application) != (job.changes, job.application):
+            application = asked.binding.application
+            states.amend(job, "job-config-changed", application=application, changes=changes)
         if joining:
             join_when_checked(job, joining)
         if is_last:
@@ -138,10 +136,14 @@ def resubmit_job(call: Call) -> Reply:
         raise IppError(Status.NOT_POSSIBLE, f"{named_job(call)} is not a saved job.")
     refuse_save_attributes(call, ["job-storage"])
     passes = passes_for(call.person, {saved.pk: presented_credentials(call)})
-    asked = read_template(call, bind(call, call.person, saved.application), saved.ticket)
+    binding = bind(call, call.person, saved.application)
+    # The options that are sent change every document, and each keeps the rest of its ticket.
+    readings = {ticket: read_template(call, binding, ticket) for ticket in saved.tickets.values()}
+    fitted = fit_each(saved.tickets, lambda ticket: readings[ticket].fit)
+    asked = replace(next(iter(readings.values())), changes=list(fitted.changes))
     hold = asks_to_hold(call) or call.everything.string("job-release-action") == "owner-authorized"
     with transaction.atomic():
-        fields = {**asked.job_fields, "hold_requested": hold}
+        fields = {**asked.job_fields, "hold_requested": hold, "by_document": fitted.by_document}
         job = copy_of(saved, passes, call.person, call.queue, asked.ticket, **fields)
         return _receipt(call, job, asked)
 

@@ -9,6 +9,7 @@ client sets ipp-attribute-fidelity.
 from dataclasses import dataclass
 from typing import Any
 
+from govprint.documents.fitting import Fit
 from govprint.documents.ticket import Ticket
 from govprint.home.models import Authorization
 from govprint.home.print_server_jobs import check_is_theirs
@@ -23,7 +24,7 @@ from govprint.jobs.storage.limits import check_storage_limits
 from govprint.jobs.storage.store import NewFile
 from govprint.people.models import Person, normalize_upn
 from govprint.policy.permitted import Policy
-from govprint.printers.ticket_attributes import TICKET_ATTRIBUTES, read_ticket
+from govprint.printers.ticket_attributes import READ_ATTRIBUTES, read_ticket
 from ipp_endpoint.callers import carried_token
 from ipp_endpoint.calls import Call, Reply, Unsupported, unsupported_value
 from ipp_endpoint.describing.queue import document_formats
@@ -41,7 +42,7 @@ from ipp_endpoint.parsing.saved_jobs import (
 # reported as unsupported.
 _READ_ELSEWHERE = (
     *("job-name", "job-hold-until", "job-originating-user-name", "document-name"),
-    *("document-access", *TICKET_ATTRIBUTES, *SAVE_ATTRIBUTES, *POLICY_ATTRIBUTES),
+    *("document-access", *READ_ATTRIBUTES, *SAVE_ATTRIBUTES, *POLICY_ATTRIBUTES),
 )
 # The binding for a request with no owner whose policy could apply.
 _UNBOUND = Binding(Policy(), "", None)
@@ -57,6 +58,10 @@ class TicketRequest:
     changes: list[str]
     """Sentences that tell the person what their policy changed."""
     binding: Binding
+
+    @property
+    def fit(self) -> Fit:
+        return Fit(self.ticket, tuple(self.changes))
 
     @property
     def job_fields(self) -> dict[str, Any]:
@@ -137,12 +142,11 @@ def read_document_request(call: Call) -> DocumentRequest:
 
 
 def read_document_ticket(call: Call, job: Job | None) -> TicketRequest:
-    """Reads the print options sent with a document. `job` may be None for Validate-Document."""
+    """Reads a document's ticket, over its job's. `job` may be None for Validate-Document."""
     refuse_save_attributes(call)
     owner = job.owner if job else call.caller.person
     binding = bind(call, owner, job.application if job else "") if owner else _UNBOUND
-    is_settled = job is not None and job.documents.exists()
-    return read_template(call, binding, job.ticket if job else None, is_settled=is_settled)
+    return read_template(call, binding, job.ticket if job else None)
 
 
 def release_to_join(call: Call, owner: Person | None) -> Authorization | None:
@@ -161,8 +165,7 @@ def read_template(
 ) -> TicketRequest:
     """Reads the Job Template attributes into a ticket, over `base`, and applies the policy.
 
-    A job has one ticket. Its first document may change it, and then it is settled: with
-    `is_settled`, an attribute that would change `base` is reported as ignored.
+    With `is_settled`, an attribute that would change `base` is reported as ignored.
     """
     said, offered = call.everything, call.queue.capabilities
     base = base or binding.default_ticket(call)

@@ -99,14 +99,17 @@ class TicketSerializer(Strict):
 
     def ticket(self, base: Ticket) -> Ticket:
         """Returns `base` with the options that were given in place of its own."""
-        fields = asdict(base)
-        return Ticket.from_json(
-            {name: self.validated_data.get(name, fields[name]) for name in fields}
-        )
+        return base.with_options(self.options)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The fields of a ticket that were given."""
+        names = asdict(Ticket())
+        return {name: value for name, value in self.validated_data.items() if name in names}
 
 
 class ShownTicketSerializer(serializers.Serializer[Ticket]):
-    """A job's print options."""
+    """The print options of a job, or of one of its documents."""
 
     copies = serializers.IntegerField()
     sides = serializers.CharField()

@@ -18,7 +18,7 @@ from rest_framework.viewsets import ReadOnlyModelViewSet
 from govprint.documents.fitting import Capabilities
 from govprint.jobs import checking, options, previews
 from govprint.jobs.cancellation import cancel
-from govprint.jobs.models import Job
+from govprint.jobs.models import Document, Job
 from govprint.jobs.protection import PASSWORD, PIN
 from govprint.jobs.saving import Saving
 from govprint.people.models import Person
@@ -36,7 +36,18 @@ from portal.api.fields import (
 from portal.uploads import submit_upload, upload_policy
 
 
+class DocumentSerializer(serializers.ModelSerializer[Document]):
+    """One document of a job. Its ticket is the one that it prints with, and overrides its job's."""
+
+    ticket = ShownTicketSerializer()
+
+    class Meta:
+        model = Document
+        fields = ("number", "name", "pages", "ticket")
+
+
 class JobSerializer(serializers.ModelSerializer[Job]):
+    documents = DocumentSerializer(source="printable_documents", many=True)
     state_reasons = strings()
     changes = strings()
     ticket = ShownTicketSerializer()
@@ -47,7 +58,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
         model = Job
         fields = (
             *("id", "name", "state", "state_reasons", "state_message", "ticket", "changes"),
-            *("pages", "color_pages", "impressions", "sheets", "protected"),
+            *("pages", "color_pages", "impressions", "sheets", "protected", "documents"),
             *("created_at", "expires_at", "completed_at"),
         )
 
@@ -80,6 +91,12 @@ class FileSerializer(TicketSerializer):
         )
 
 
+class ChangeSerializer(TicketSerializer):
+    """The print options to change: for the `document` with this number, or else for them all."""
+
+    document = serializers.IntegerField(min_value=1, required=False)
+
+
 class DocumentPasswordSerializer(Strict):
     document_password = secret()
 
@@ -92,7 +109,8 @@ class JobViewSet(ReadOnlyModelViewSet[Job]):
     lookup_value_regex = ID_PATTERN
 
     def get_queryset(self) -> QuerySet[Job]:
-        return Job.objects.submitted_by(person_of(self.request))
+        jobs = Job.objects.submitted_by(person_of(self.request))
+        return jobs.prefetch_related("documents") if self.action == "list" else jobs
 
     @extend_schema(request={"multipart/form-data": FileSerializer}, responses={201: JobSerializer})
     def create(self, request: Request) -> Response:
@@ -100,11 +118,11 @@ class JobViewSet(ReadOnlyModelViewSet[Job]):
         job = validated(FileSerializer, request).submit(person_of(request))
         return Response(JobSerializer(job).data, HTTPStatus.CREATED)
 
-    @extend_schema(request=TicketSerializer)
+    @extend_schema(request=ChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Changes the print options of a waiting job."""
-        job = self.get_object()
-        options.change_ticket(job, validated(TicketSerializer, request).ticket(job.ticket))
+        """Changes the print options of a waiting job, or of one of its documents."""
+        job, given = self.get_object(), validated(ChangeSerializer, request)
+        options.change_options(job, given.options, given.validated_data.get("document"))
         return Response(JobSerializer(job).data)
 
     def destroy(self, request: Request, pk: str) -> Response:

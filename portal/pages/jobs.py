@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from govprint.accounting.quota import balances_of
 from govprint.jobs import options, previews
 from govprint.jobs.cancellation import cancel
-from govprint.jobs.models import Job, Stage
+from govprint.jobs.models import Document, Job, Stage
 from govprint.people.models import Person
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
@@ -29,7 +29,8 @@ MOST_LISTED = 50
 def waiting(request: HttpRequest, person: Person) -> HttpResponse:
     """Shows the front page: unfinished jobs, the last few that finished, and the quota left."""
     unfinished = Job.objects.submitted_by(person).filter(completed_at=None)
-    newest = list(unfinished.exclude(stage=Stage.SAVED).order_by("-pk")[: MOST_LISTED + 1])
+    unsaved = unfinished.exclude(stage=Stage.SAVED).prefetch_related("documents")
+    newest = list(unsaved.order_by("-pk")[: MOST_LISTED + 1])
     last_used = person.releases.exclude(printer=None).order_by("-pk").values_list("printer")
     context = {
         "held": [job for job in newest[:MOST_LISTED] if job.stage == Stage.HELD],
@@ -52,21 +53,24 @@ def history(request: HttpRequest, person: Person) -> HttpResponse:
 
 @signed_in
 def detail(request: HttpRequest, person: Person, job_id: int) -> HttpResponse:
-    """Shows one job with its preview, and changes its print options."""
+    """Shows one job with its preview, and changes its print options or one document's."""
     job = get_object_or_404(Job.objects.submitted_by(person), pk=job_id)
     if job.stage == Stage.SAVED:
         return redirect("saved-job", job.pk)
     back = next_page(request, reverse("jobs"))
-    form = TicketForm(options.choices_for(job), posted(request), ticket=job.ticket)
+    documents = job.printable_documents
+    chosen = _chosen_document(request, job, documents)
+    form = TicketForm(options.choices_for(job), posted(request), ticket=(chosen or job).ticket)
     if form.is_valid():
         try:
-            options.change_ticket(job, form.ticket())
+            options.change_options(job, form.ticket().to_json(), chosen.number if chosen else None)
         except Refusal as refusal:
             form.add_error("page_ranges" if refusal.code == "no_pages" else None, refusal.message)
         else:
             messages.success(request, _("The options for “%s” were changed.") % job.name)
             return redirect(back)
     context = {"job": job, "form": form, "back": back, **preview_of(request, job)}
+    context |= {"documents": documents, "chosen": chosen}
     return render(request, "portal/job.html", context)
 
 
@@ -105,6 +109,19 @@ def preview_of(request: HttpRequest, job: Job) -> dict[str, object]:
     if job.has_ended or job.protection_id or not job.pages:
         return {}
     return {"shown": Paginator(range(job.pages), 1).get_page(request.GET.get("page"))}
+
+
+def _chosen_document(request: HttpRequest, job: Job, documents: list[Document]) -> Document | None:
+    """Returns the document whose options the form is for, or None if it is for them all.
+
+    One form cannot show different tickets, so a job that has those starts at its first document.
+    """
+    if "document" not in request.GET:
+        return documents[0] if job.has_mixed_tickets else None
+    for document in documents:
+        if str(document.number) == request.GET["document"]:
+            return document
+    raise Http404
 
 
 def _finished(person: Person) -> QuerySet[Job]:

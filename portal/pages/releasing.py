@@ -159,7 +159,9 @@ def _offers(
         except Refusal as refusal:
             offers.append(Offer(job, secrets, obstacle=refusal.message))
         else:
-            offers.append(Offer(job, secrets, is_ticked, fit, job.usage_with(fit.ticket)))
+            offers.append(
+                Offer(job, secrets, is_ticked, fit, job.usage_with(fit.ticket, fit.by_document))
+            )
     return offers
 
 

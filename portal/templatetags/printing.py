@@ -1,5 +1,7 @@
 """Template filters that show tickets, counts and stored messages in the reader's language."""
 
+from collections.abc import Mapping
+
 from django import template
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -47,6 +49,17 @@ def in_words(ticket: Ticket) -> str:
     if ticket.print_color_mode == MONOCHROME:
         parts.append(translated(COLOR_MODES[MONOCHROME]).lower())
     return ", ".join(parts + [translated(FINISHINGS[name]).lower() for name in ticket.finishings])
+
+
+@register.filter
+def each_in_words(tickets: Mapping[int, Ticket]) -> str:
+    """Describes the tickets of a job's documents: once if they are alike, or else one by one."""
+    if len(set(tickets.values())) <= 1:
+        return "".join(map(in_words, set(tickets.values())))
+    return ". ".join(
+        _("Document %(number)s: %(options)s") % {"number": number, "options": in_words(ticket)}
+        for number, ticket in tickets.items()
+    )
 
 
 @register.filter

@@ -144,3 +144,50 @@ def test_pages_that_were_not_chosen_never_leave(guest, owner):
     assert pdfs.page_texts(document.data) == ["Page 2", "Page 3"]
     assert b"Page 4" not in pdfs.everything_in(document.data)
     assert (described.all("page-ranges"), described["job-impressions"]) == ([], 2)
+
+
+def test_a_partner_takes_a_job_under_its_own_identity_once_its_token_has_listed_it(
+    guest, outsider, owner
+):
+    released = release_to(guest, hold(owner))
+    job = released.id
+    assert guest.ipp("Fetch-Job", job=job).status == wire.NOT_AUTHORIZED
+    assert guest.ipp("Acknowledge-Job", job=job).status == wire.NOT_FOUND
+    assert guest.fetchable(released.token) == [job]
+    assert outsider.ipp("Fetch-Job", job=job).status == wire.NOT_AUTHORIZED
+    assert outsider.ipp("Acknowledge-Job", job=job).status == wire.NOT_FOUND
+    assert guest.ipp("Fetch-Job", job=job, printer=outsider.printer_uuid).status == wire.NOT_FOUND
+    guest.ipp("Fetch-Job", job=job).ok()
+    guest.ipp("Acknowledge-Job", job=job).ok()
+    assert guest.ipp("Fetch-Document", FIRST, job=job).status == wire.NOT_AUTHORIZED
+    assert guest.ipp("Get-Jobs").status == wire.NOT_AUTHORIZED
+
+
+def test_a_listing_opens_nothing_once_its_token_has_expired(guest, owner, skip_ahead):
+    released = release_to(guest, hold(owner))
+    guest.fetchable(released.token)
+    skip_ahead(minutes=11)
+    assert guest.ipp("Fetch-Job", job=released.id).status == wire.NOT_AUTHORIZED
+    assert guest.ipp("Acknowledge-Job", job=released.id).status == wire.NOT_FOUND
+
+
+def test_the_token_endpoint_may_stand_for_the_issuer(guest, owner):
+    released, metadata = release_to(guest, hold(owner)), guest.metadata
+    token = (wire.OCTETS, "access-oauth-token", released.token)
+    for uri, status in (
+        (metadata["token_endpoint"], wire.OK),
+        (metadata["mtls_endpoint_aliases"]["token_endpoint"], wire.OK),
+        (metadata["token_endpoint"] + "more", wire.NOT_AUTHORIZED),
+    ):
+        assert guest.ipp("Get-Jobs", token, (wire.URI, "access-oauth-uri", uri)).status == status
+
+
+def test_the_charge_has_the_name_that_was_given_only_with_the_devices_attributes(guest, owner):
+    job = hold(owner)
+    released = release_to(guest, job, name_printer=False)
+    named = [(wire.PRINTER, [(wire.NAME, "printer-name", "Second floor")])]
+    guest.ipp("Update-Output-Device-Attributes", groups=named).ok()
+    guest.take(released.id, released.token)
+    guest.report(released.id).ok()
+    run_work()
+    assert job.charges.get().printer == "Second floor"

@@ -4,6 +4,7 @@ A job's stage and state, and a document's state, are changed only through `jobs/
 """
 
 import uuid
+from collections.abc import Mapping
 from datetime import datetime
 
 from django.conf import settings
@@ -12,7 +13,7 @@ from django.db import models
 from django.utils import timezone
 
 from govprint.crypto.sealing import seal, unseal
-from govprint.documents.counting import Contents, Usage, count
+from govprint.documents.counting import Contents, Usage, count, total
 from govprint.documents.formats import PDF
 from govprint.documents.ticket import Ticket
 from govprint.i18n import say
@@ -87,9 +88,10 @@ class JobQuerySet(models.QuerySet["Job"]):
 
 
 class Job(models.Model):
-    """One of three things: a job that a person submitted, its child, or a visitor's job.
+    """One of four things: a job that a person submitted, its child, a visitor's job, or a part.
 
-    A child is one release of its parent to one printer. A visitor's job has no owner.
+    A child is one release of its parent to one printer. A visitor's job has no owner. Either of
+    those is printed in parts if its documents have different tickets (`jobs/parts.py`).
     """
 
     id = models.AutoField(primary_key=True)  # IPP's job-id has 32 bits.
@@ -97,6 +99,8 @@ class Job(models.Model):
     queue = models.ForeignKey(Queue, models.PROTECT, related_name="jobs")
     owner = models.ForeignKey(Person, models.PROTECT, null=True, related_name="jobs")
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
+    whole = models.ForeignKey("self", models.CASCADE, null=True, related_name="parts")
+    """The child or visitor's job of which this is a part."""
     print_server = models.ForeignKey(PrintServer, models.SET_NULL, null=True, related_name="+")
     queue_url = models.ForeignKey(Key, models.SET_NULL, null=True, related_name="+")
     """The key in the personal queue URL that it was sent to, if any."""
@@ -111,6 +115,7 @@ class Job(models.Model):
     user_name = models.CharField(max_length=255)
     name = models.CharField(max_length=255)
     ticket_json = models.JSONField("ticket", default=dict)
+    """The ticket of each document that has none of its own."""
     changes = models.JSONField(default=list)
     """Sentences that say where, and why, the printing differs from what was asked."""
 
@@ -153,6 +158,8 @@ class Job(models.Model):
     """The job-id that a network printer gave it."""
 
     created_at = models.DateTimeField(default=timezone.now)
+    listed_at = models.DateTimeField(null=True)
+    """When a partner first saw it in Get-Jobs, with the token that opens it."""
     fetched_at = models.DateTimeField(null=True)
     """When a partner or a printer's proxy first fetched it."""
     processing_at = models.DateTimeField(null=True)
@@ -212,14 +219,31 @@ class Job(models.Model):
     def printable_documents(self) -> list["Document"]:
         return [document for document in self.documents.all() if not document.is_withdrawn]
 
+    @property
+    def tickets(self) -> dict[int, Ticket]:
+        """The ticket of each document that is to print, by the document's number."""
+        return {document.number: document.ticket for document in self.printable_documents}
+
+    @property
+    def has_mixed_tickets(self) -> bool:
+        return len(set(self.tickets.values())) > 1
+
     def reported_impressions(self) -> int:
         """Returns the impressions reported so far. A proxy may count the job, or each document."""
         by_document = self.documents.values_list("impressions_completed", flat=True)
         return self.impressions_completed or min(sum(filter(None, by_document)), MAX_INTEGER)
 
-    def usage_with(self, ticket: Ticket) -> Usage:
-        """Returns the impressions and sheets that the job would use if printed with this ticket."""
-        return count((document.contents for document in self.printable_documents), ticket)
+    def usage_with(self, ticket: Ticket, by_document: Mapping[int, Ticket] | None = None) -> Usage:
+        """Returns the impressions and sheets that the job would use if printed with this ticket.
+
+        A document keeps any ticket of its own, unless `by_document` is given to replace those.
+        """
+        return total(
+            count([each.contents], each.ticket_or(ticket))
+            if by_document is None
+            else count([each.contents], by_document.get(each.number, ticket))
+            for each in self.printable_documents
+        )
 
 
 class Document(models.Model):
@@ -232,6 +256,10 @@ class Document(models.Model):
     format = models.CharField(max_length=255)
     size = models.BigIntegerField()
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="documents")
+    ticket_json = models.JSONField("own ticket", null=True)
+    """A ticket that overrides its job's, or null. `jobs/tickets.py` says when it has one."""
+    used_options = models.JSONField("options used", default=dict)
+    """The fields of the ticket that a printer or a partner says it used for this document."""
     state = models.CharField(max_length=20, default=JobState.PENDING.keyword)
     sealed_password = models.TextField(blank=True)
     """The password of an encrypted PDF. It is kept only until the document has been checked."""
@@ -246,6 +274,8 @@ class Document(models.Model):
     impressions_completed = models.PositiveIntegerField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
     fetched_at = models.DateTimeField(null=True)
+    printed_at = models.DateTimeField(null=True)
+    """When a proxy says that it came out, by that proxy's clock."""
     completed_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -259,6 +289,23 @@ class Document(models.Model):
     def contents(self) -> Contents:
         return Contents(self.pages or 0, frozenset(self.color_page_numbers), self.format)
 
+    @property
+    def ticket(self) -> Ticket:
+        return self.ticket_or(self.job.ticket)
+
+    @property
+    def used_ticket(self) -> Ticket:
+        """Its ticket, with whatever the printer is known to have done differently."""
+        return self.ticket_or(self.job.used_ticket).with_options(self.used_options)
+
+    @property
+    def usage(self) -> Usage:
+        """What printing it with its ticket will use, copies included."""
+        return count([self.contents], self.ticket)
+
+    def ticket_or(self, inherited: Ticket) -> Ticket:
+        return Ticket.from_json(self.ticket_json) if self.ticket_json else inherited
+
     def copy(self, number: int) -> "Document":
         """Returns an unsaved document for another job, over the same stored file."""
         return Document(
@@ -267,6 +314,7 @@ class Document(models.Model):
             format=PDF.media_type,
             size=self.file.size if self.file else 0,
             file=self.file,
+            ticket_json=self.ticket_json,
             pages=self.pages,
             color_page_numbers=self.color_page_numbers,
         )

@@ -7,17 +7,17 @@ ends as UNKNOWN if the printer has forgotten it, or does not answer for longer t
 """
 
 from contextlib import suppress
-from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
-from govprint.documents.counting import Usage, share_of
+from govprint.documents.counting import share_of
 from govprint.i18n import say
 from govprint.ipp.codes import JobState
 from govprint.jobs import queue_state, states
 from govprint.jobs.models import Job, Stage
 from govprint.jobs.output import rendering
+from govprint.jobs.printed import count_fields
 from govprint.printers.drivers.base import PrinterError, PrinterRefused, Progress
 from govprint.printers.drivers.network import NetworkDriver
 from govprint.printers.models import Printer
@@ -66,7 +66,7 @@ def complete(job: Job) -> None:
 
     We laid out the pages, so our count stands. A printer's own often omits copies, or is 0.
     """
-    states.move(job, Stage.COMPLETED, **_printed(job.usage_with(job.used_ticket)))
+    states.move(job, Stage.COMPLETED, **count_fields(job.usage_with(job.used_ticket)))
 
 
 def switch_to_raster(printer: Printer) -> bool:
@@ -108,7 +108,7 @@ def _record_failure(job: Job, printer: Printer, progress: Progress) -> None:
         Stage.CANCELED if canceled else Stage.ABORTED,
         reason="job-canceled-at-device" if canceled and not job.cancel_requested else "",
         message=message,
-        **_printed(
+        **count_fields(
             share_of(whole, min(_or_last_seen(progress.impressions, job), whole.impressions))
         ),
     )
@@ -128,11 +128,3 @@ def _record_progress(job: Job, printer: Printer, progress: Progress) -> None:
     if job.stalled_since or (job.impressions_completed or 0) != counted:
         fields = {"impressions_completed": counted, "stalled_since": None, "state_message": message}
         states.amend(job, "job-progress", **fields)
-
-
-def _printed(usage: Usage) -> dict[str, Any]:
-    return {
-        "impressions_completed": usage.impressions,
-        "color_impressions_completed": usage.color_impressions,
-        "sheets_completed": usage.sheets,
-    }

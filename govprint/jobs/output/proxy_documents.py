@@ -9,12 +9,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from django.db import transaction
+
 from govprint.documents import sandbox
 from govprint.documents.counting import Contents
 from govprint.documents.errors import Unprintable
+from govprint.documents.fitting import Fit, fit_each
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import MONOCHROME
-from govprint.jobs import states
+from govprint.jobs import states, tickets
 from govprint.jobs.checking import counts_of, limits, rewrite
 from govprint.jobs.models import Document, Job, Stage
 from govprint.jobs.output import rendering
@@ -26,9 +29,11 @@ def prepare_for_partner(child: Job) -> None:
     """Cuts out unchosen pages and unwanted colour, so that neither leaves the department."""
     if _rewrite_all(child, _cut):
         # The ranges have been applied, so the partner must not apply them again.
-        ticket = replace(child.ticket, page_ranges=())
-        counts = counts_of(child.printable_documents, ticket)
-        states.move(child, Stage.FETCHABLE, ticket_json=ticket.to_json(), **counts)
+        whole = fit_each(child.tickets, lambda ticket: Fit(replace(ticket, page_ranges=()), ()))
+        with transaction.atomic():
+            documents = child.printable_documents
+            fields = tickets.store(documents, whole)
+            states.move(child, Stage.FETCHABLE, **fields, **counts_of(documents, whole.ticket))
 
 
 def prepare_for_own_proxy(job: Job, printer: Printer) -> None:
@@ -50,7 +55,7 @@ def _rewrite_all(job: Job, write: Callable[[Document, Scratch], Contents]) -> bo
 
 def _cut(document: Document, output: Scratch) -> Contents:
     """Writes a document's chosen pages, in grey if the ticket says so, and returns what is left."""
-    ticket, before = document.job.ticket, document.contents
+    ticket, before = document.ticket, document.contents
     greyed = before.color_pages if ticket.print_color_mode == MONOCHROME else frozenset()
     sandbox.select_pages(store.read(document), ticket, output, limits(len(greyed)), greyed)
     chosen = ticket.chosen_pages(before.pages)

@@ -9,7 +9,8 @@ repeat.
 The IPP operations are in `ipp_endpoint/operations/fetch.py` and `reporting.py`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -24,6 +25,8 @@ from govprint.i18n import say
 from govprint.ipp.codes import JobState
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.output import device_names
+from govprint.jobs.printed import LEFT_A_DOCUMENT_OUT
 
 # Our stage for each job-state that a proxy may report.
 _STAGES = {
@@ -53,6 +56,8 @@ class Report:
     ticket: Ticket | None = None
     device_name: str = ""
     outcome_unknown: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The ticket's fields that were used: for the document, or for every document of the job."""
 
 
 def note_fetched(job: Job, device_uuid: str) -> None:
@@ -77,7 +82,8 @@ def hand_over(document: Document, device_uuid: str) -> bool:
     """
     if not acknowledge(document.job, device_uuid):
         return False
-    Document.objects.filter(pk=document.pk, fetched_at=None).update(fetched_at=timezone.now())
+    document.fetched_at = document.fetched_at or timezone.now()
+    Document.objects.filter(pk=document.pk, fetched_at=None).update(fetched_at=document.fetched_at)
     job = document.job
     fetcher = job.partner or f"The proxy of {job.queue}"
     trail.record(Action.FETCH, fetcher, f"{document}, for {job.user_name}")
@@ -106,53 +112,96 @@ def report_on_job(job: Job, report: Report) -> None:
     A report on a job that has ended is a repeat, and changes nothing.
     """
     states.lock(job)
-    said = _said(
+    if job.has_ended:
+        return
+    stage = Stage(_STAGES[report.state] if report.state else job.stage)
+    if stage in states.ENDED and job.has_mixed_tickets:
+        for document in job.printable_documents:  # What was said of a document itself stands.
+            _note_options(document, {**report.options, **document.used_options})
+    _note(
+        job,
         impressions_completed=report.impressions,
         color_impressions_completed=report.color_impressions,
         sheets_completed=report.sheets,
         used_ticket_json=report.ticket and report.ticket.to_json(),
-        changes=report.ticket and _with_changes(job, report.ticket),
         device_name=job.device_name or report.device_name or None,
     )
-    if any(getattr(job, name) != value for name, value in said.items()):
-        states.amend(job, "job-progress", **said)
-    stage = _STAGES[report.state] if report.state else job.stage
-    if stage == Stage.ABORTED and report.outcome_unknown:
-        stage = Stage.UNKNOWN
-    elif stage == Stage.COMPLETED and not job.impressions_completed and not _was_taken(job):
-        stage = Stage.ABORTED  # ippproxy says "completed" even when its fetch failed.
-    if stage != job.stage:
-        at_device = stage == Stage.CANCELED and not job.cancel_requested
-        states.move(
-            job,
-            Stage(stage),
-            reason="job-canceled-at-device" if at_device else "",
-            message=report.message,
-            only_from=states.AT_PRINTER,
-            **_said(completed_at=report.completed_at if stage in states.ENDED else None),
-        )
+    if stage in states.ENDED:
+        _end(job, stage, report)
+    elif stage != job.stage:
+        states.move(job, stage, message=report.message, only_from=states.AT_PRINTER)
 
 
 @transaction.atomic
 def report_on_document(document: Document, report: Report) -> None:
-    """Saves a document's state and count, and whatever the report says of its job as a whole."""
-    states.lock(document.job)
-    if document.job.has_ended:
+    """Saves a document's state, count, time and ticket, and what the report says of its job."""
+    job = document.job
+    states.lock(job)
+    if job.has_ended:
         return
-    of_job = Report(sheets=report.sheets, ticket=report.ticket, device_name=report.device_name)
-    report_on_job(document.job, of_job)
-    if report.impressions is not None:
-        # This is saved even if the document has ended: its last count may follow its last state.
-        document.impressions_completed = report.impressions
-        document.save(update_fields=["impressions_completed"])
+    document.refresh_from_db(fields=["used_options"])
+    options = {**(report.ticket.to_json() if report.ticket else {}), **report.options}
+    _note_options(document, {**document.used_options, **options})
+    # These are saved even if the document has ended: its last count may follow its last state.
+    said = _said(impressions_completed=report.impressions, printed_at=report.completed_at)
+    for name, value in said.items():
+        setattr(document, name, value)
+    document.save(update_fields=list(said))
+    used = {each.used_ticket for each in job.printable_documents}
+    for_all = used.pop() if options and len(used) == 1 else None
+    report_on_job(job, Report(sheets=report.sheets, ticket=for_all, device_name=report.device_name))
     if report.state and report.state.keyword != document.state:
         ended_at = report.completed_at if report.state.is_final else None
         states.move_document(document, report.state, completed_at=ended_at)
 
 
-def _with_changes(job: Job, used: Ticket) -> list[str]:
-    """Returns the job's `changes`, and a sentence for each way in which the used ticket differs."""
-    return list(dict.fromkeys([*job.changes, *changes_between(job.ticket, used)]))
+def _note(job: Job, **fields: Any) -> None:
+    """Saves the fields that were reported, and a sentence for each way that a ticket changed."""
+    said = {name: value for name, value in _said(**fields).items() if getattr(job, name) != value}
+    job.used_ticket_json = said.get("used_ticket_json", job.used_ticket_json)
+    changes = list(job.changes)
+    for document in job.printable_documents:
+        if document.used_ticket != document.ticket:
+            changes += changes_between(document.ticket, document.used_ticket)
+    if (changes := list(dict.fromkeys(changes))) != job.changes:
+        said["changes"] = changes
+    if said:
+        states.amend(job, "job-progress", **said)
+
+
+def _note_options(document: Document, options: dict[str, Any]) -> None:
+    if options != document.used_options:
+        document.used_options = options
+        document.save(update_fields=["used_options"])
+
+
+def _end(job: Job, stage: Stage, report: Report) -> None:
+    """Ends a job as its proxy says, unless that would call it printed when it was not."""
+    documents, reason, message = job.printable_documents, "", report.message
+    if stage == Stage.ABORTED and report.outcome_unknown:
+        stage = Stage.UNKNOWN
+    elif stage == Stage.CANCELED and not job.cancel_requested:
+        reason = "job-canceled-at-device"
+    elif stage == Stage.COMPLETED and not _was_taken(job):
+        # ippproxy says "completed" even when its fetch failed.
+        stage = stage if job.impressions_completed else Stage.ABORTED
+    elif stage == Stage.COMPLETED and (missed := [each for each in documents if _is_missed(each)]):
+        stage, reason = Stage.ABORTED, LEFT_A_DOCUMENT_OUT
+        message = say("The printer's service left out document {number}.", number=missed[0].number)
+        for document in set(documents) - set(missed):
+            states.move_document(document, JobState.COMPLETED)
+    times = [document.printed_at for document in documents if document.printed_at]
+    fields = _said(
+        completed_at=report.completed_at or max(times, default=None),
+        device_name=job.device_name or device_names.name_of(job.partner, job.device_uuid),
+    )
+    states.move(job, stage, reason=reason, message=message, only_from=states.AT_PRINTER, **fields)
+
+
+def _is_missed(document: Document) -> bool:
+    """Says whether a proxy never fetched a document, or has said that it did not print."""
+    failed = (JobState.ABORTED.keyword, JobState.CANCELED.keyword)
+    return document.fetched_at is None or document.state in failed
 
 
 def _was_taken(job: Job) -> bool:

@@ -1,10 +1,10 @@
 """The background tasks of jobs and printers.
 
-Three modules beside this package declare tasks of their own. They are imported here because a
+Four modules beside this package declare tasks of their own. They are imported here because a
 worker knows only the tasks that are reached from each app's `tasks` module.
 """
 
-from govprint.jobs import checking, intake, previews
+from govprint.jobs import checking, intake, parts, previews
 from govprint.jobs.tasks import housekeeping, printing
 
-__all__ = ["checking", "housekeeping", "intake", "previews", "printing"]
+__all__ = ["checking", "housekeeping", "intake", "parts", "previews", "printing"]

@@ -64,14 +64,6 @@ def test_an_abandoned_job_times_out_after_its_latest_document(pull, skip_ahead):
     assert stored_files() == []
 
 
-def test_the_first_document_may_set_the_ticket_and_a_later_one_is_told_it_cannot(pull):
-    job = pull("Create-Job")["job-id"]
-    send(pull, job, groups=[(DOCUMENT, [(INTEGER, "copies", 2), DUPLEX])], data=PDF).ok()
-    later = send(pull, job, groups=[(DOCUMENT, [(INTEGER, "copies", 3), DUPLEX])], data=PDF)
-    assert (later.status, later.every(wire.UNSUPPORTED)) == (wire.SUBSTITUTED, [{"copies": [3]}])
-    assert (Job.objects.get().ticket.copies, Job.objects.get().ticket.is_two_sided) == (2, True)
-
-
 def test_cancelling_a_document_recounts_the_job_and_the_last_cancels_it(pull):
     job = pull("Create-Job")["job-id"]
     send(pull, job, data=PDF)

@@ -1,0 +1,108 @@
+"""Prints a job whose documents have different tickets, as several printer jobs.
+
+A printer takes one ticket with each job. So `split` makes a *part* of each run of neighbouring
+documents that have the same ticket. A part is an ordinary queued job, which `output/` sends and
+follows like any other, through a driver or through the printer's proxy.
+
+The whole job waits at RELEASED. `gather` copies what its parts have printed into it, and ends it
+when they have all ended. Only the whole job is charged for, or reported to a visitor's home.
+"""
+
+from itertools import groupby
+from typing import Any
+
+from django.db import transaction
+
+from govprint.documents.counting import total
+from govprint.i18n import say
+from govprint.ipp.codes import JobState
+from govprint.jobs import printed, states
+from govprint.jobs.checking import counts_of
+from govprint.jobs.models import Document, Job, Stage
+from govprint.work.durable import durable
+
+# What a part has from the whole job.
+_SHARED = ("queue", "owner", "parent", "home", "user_name", "name", "device_name")
+
+
+def split(whole: Job) -> Job:
+    """Queues the parts of a job that is at RELEASED, in order, and returns the job."""
+    with_pages = [each for each in whole.printable_documents if each.usage.impressions]
+    for ticket, run in groupby(with_pages, key=lambda document: document.ticket):
+        documents = [_for_a_part(each, number) for number, each in enumerate(run, start=1)]
+        part = Job(
+            whole=whole,
+            ticket_json=ticket.to_json(),
+            **{name: getattr(whole, name) for name in _SHARED},
+            **counts_of(documents, ticket),
+        )
+        states.begin(part, Stage.QUEUED, documents)
+    return whole
+
+
+def drop_those_after(failed: Job) -> None:
+    """Cancels the parts that have not gone to the printer, once an earlier one has failed.
+
+    The whole job will be offered again, so whatever else came out would be paid for twice.
+    """
+    later = Job.objects.filter(whole=failed.whole_id, pk__gt=failed.pk, completed_at=None)
+    for part in later.order_by("pk"):
+        states.move(part, Stage.CANCELED, only_from=[Stage.QUEUED, Stage.FETCHABLE])
+
+
+@durable("gather-parts")
+@transaction.atomic
+def gather(whole_id: int) -> None:
+    """Brings a job up to date with its parts, and ends it if they have all ended."""
+    whole = Job.objects.select_for_update().filter(pk=whole_id, stage=Stage.RELEASED).first()
+    if whole is None:
+        return
+    parts = list(whole.parts.order_by("pk"))
+    changes = [*whole.changes, *(change for part in parts for change in part.changes)]
+    fields: dict[str, Any] = {"changes": list(dict.fromkeys(changes))}
+    if unfinished := [part for part in parts if not part.has_ended]:
+        _show_progress(whole, parts, unfinished[0], fields)
+    else:
+        _end(whole, parts, fields)
+
+
+def _for_a_part(document: Document, number: int) -> Document:
+    """Returns a part's copy of a document. It keeps the UUID, by which `_end` matches the two."""
+    copy = document.copy(number)
+    copy.uuid, copy.ticket_json = document.uuid, None
+    return copy
+
+
+def _show_progress(whole: Job, parts: list[Job], current: Job, fields: dict[str, Any]) -> None:
+    stopped_since = current.processing_at if current.stage == Stage.STOPPED else None
+    fields |= {
+        "impressions_completed": sum(part.impressions_completed or 0 for part in parts),
+        "state_message": current.state_message,
+        "stalled_since": current.stalled_since or stopped_since,
+    }
+    if any(getattr(whole, name) != value for name, value in fields.items()):
+        states.amend(whole, "job-progress", **fields)
+
+
+def _end(whole: Job, parts: list[Job], fields: dict[str, Any]) -> None:
+    """Ends the whole job as its worst part did, and each of its documents as its own part did."""
+    documents = {document.uuid: document for document in whole.documents.all()}
+    outputs = [printed.output_of(part) for part in parts]
+    for part, output in zip(parts, outputs, strict=True):
+        for each in part.documents.all():
+            counted = None if output.is_estimated else output.by_document[each.number].impressions
+            states.move_document(
+                documents[each.uuid],
+                JobState.from_keyword(each.state),
+                impressions_completed=counted,
+                used_options=each.used_ticket.to_json(),
+            )
+    failed = [part for part in parts if part.stage != Stage.COMPLETED]
+    worst = next((part for part in failed if part.stage == Stage.UNKNOWN), (failed or parts)[0])
+    fields |= printed.count_fields(total(output.usage for output in outputs))
+    if not failed and any(output.is_estimated for output in outputs):
+        fields["impressions_completed"] = None  # No printer counted it, so nor do we claim to have.
+    message = worst.state_message
+    if failed and not message and not whole.cancel_requested and worst.stage == Stage.CANCELED:
+        message = say("It was cancelled at the printer.")
+    states.move(whole, Stage(worst.stage), reason=worst.state_reasons[0], message=message, **fields)
