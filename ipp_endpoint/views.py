@@ -24,6 +24,7 @@ from django.views.decorators.csrf import csrf_exempt
 from govprint.backends.threads import in_thread
 from govprint.http import asgi
 from govprint.ipp.codes import Operation
+from govprint.ipp.compression import Inflater
 from govprint.ipp.decoder import MAX_ATTRIBUTE_OCTETS, Decoder
 from govprint.ipp.encoder import encode
 from govprint.ipp.message import Message
@@ -34,7 +35,6 @@ from ipp_endpoint.calls import Reply
 from ipp_endpoint.dispatch import dispatch
 from ipp_endpoint.long_poll.recheck_cache import Checked
 from ipp_endpoint.operations.notifications import still_nothing
-from ipp_endpoint.parsing.compression import Inflater
 from ipp_endpoint.registry import Receiver
 from ipp_endpoint.request import MEDIA_TYPE, StreamingRequest, has_ipp
 from ipp_endpoint.targets import Envelope

@@ -28,7 +28,8 @@ def hurry_visits(home: Home, device_uuid: str | None) -> None:
     confirmed. Otherwise a recent release has grown, so the visits that still have a token look
     again.
     """
-    live = Visit.objects.filter(home=home).exclude(sealed_credential="").select_related("printer")
+    looking = Visit.objects.filter(home=home, has_stopped_looking=False)
+    live = looking.exclude(sealed_credential="").select_related("printer")
     here = [visit for visit in live if device_uuid in (None, visit.printer.uuid.urn)]
     waiting = [visit for visit in here if visit.state == Visit.State.WAITING]
     for visit in waiting or here:

@@ -1,10 +1,10 @@
 """Fetches a visitor's jobs from their home (PWG 5100.18). It resumes if it is interrupted.
 
-Get-Jobs lists what the visitor's token opens. The first pass sends Fetch-Job for each new job, fits
-its ticket to our printer, and opens a job here with a `FetchedJob` row. The second pass
-acknowledges each open job, fetches the documents that it lacks, and closes it. A worker then
-checks it, `govprint/releases/visitor_jobs.py` queues it, and `govprint/jobs/output/delivery.py`
-prints it. `reporting.py` tells the home how it went.
+`job_list.py` lists what the visitor's token opens. The first pass sends Fetch-Job for each new job,
+and opens a job here with a `FetchedJob` row. The second pass has `document_fetcher.py` acknowledge
+each open job, fetch the documents that it lacks, and close it. A worker then checks it,
+`govprint/releases/visitor_jobs.py` queues it, and `govprint/jobs/output/delivery.py` prints it.
+`reporting.py` tells the home how it went.
 
 A job is saved here before it is acknowledged, since the home then stops listing it as fetchable. A
 later run therefore finds it among our rows, and carries on from the first missing document. When we
@@ -12,148 +12,187 @@ are the home, `ipp_endpoint/operations/fetch.py` answers these requests.
 """
 
 from contextlib import suppress
-from dataclasses import replace
+from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
 
-from govprint.documents.fitting import Capabilities, Fit, fit
-from govprint.documents.ticket import MONOCHROME, Ticket
+from govprint.documents.ticket import Ticket
+from govprint.guest import job_list, visits
+from govprint.guest.conversation import Request
+from govprint.guest.dialect import recall, remember
+from govprint.guest.document_fetcher import DocumentFetcher, count_in
+from govprint.guest.failures import may_pass
+from govprint.guest.introduction import introduce_if_due
 from govprint.guest.models import FetchedJob, Visit
-from govprint.guest.visits import credential_of
+from govprint.guest.visitor_tickets import read_options_from_home
 from govprint.i18n import say
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes
-from govprint.ipp.text import MAX_TEXT_OCTETS
 from govprint.jobs import intake, states
 from govprint.jobs.models import Stage
-from govprint.jobs.storage import store
 from govprint.printers.queues import direct_queue
-from govprint.printers.ticket_attributes import read_ticket
-from govprint.printers.traits import PDF_MEDIA_TYPE
 from govprint.refusals import Refusal
 
 MAX_JOBS = 200
+# The least time between two searches through every way of asking, while nothing comes.
+SEARCH_EVERY = timedelta(seconds=5)
+
+
+def could_not_fetch(visit: Visit) -> str:
+    return say("We could not fetch your documents from {home}.", home=visit.home)
 
 
 class Fetcher:
     """One attempt to fetch all that a visit's token opens. `home` is the connection to use."""
 
     def __init__(self, visit: Visit, home: Client) -> None:
-        self._visit = visit
-        self._home = home
+        self._visit, self._client = visit, home
+        self.conversation = visits.conversation_for(visit, home)
         self.problem = ""
-        """Why a job that was offered was not taken."""
-        token, size = credential_of(visit).encode(), MAX_TEXT_OCTETS
-        # Every request carries these. A long token is split, since one value has a size limit.
-        self._access: dict[str, object] = {
-            "output-device-uuid": visit.printer.uuid.urn,
-            "requesting-user-name": visit.home.client_id,
-            "access-oauth-token": [token[at : at + size] for at in range(0, len(token), size)],
-            "access-oauth-uri": visit.home.url,
-        }
+        """Why a job that was offered was not taken, in words for the visitor."""
+        self.is_waiting = False
+        """Whether the home has yet to hand over something that the visitor chose."""
 
     def fetch_all(self) -> None:
         """Fetches the jobs that are new or part-fetched. One that cannot be is declined or aborted.
 
-        It raises TransportError, or an IppError that may pass, when it is worth trying again.
+        It raises TransportError or IppError if the home lists nothing, or fails in a way that may
+        pass.
         """
-        known = self._visit.fetched_jobs.values_list("home_job_id", flat=True)
-        for job_id in sorted(self._fetchable_ids() - set(known))[:MAX_JOBS]:
+        self._prepare()
+        listed = job_list.fetchable_jobs(self.conversation, self._visit)
+        for job_id in sorted(listed.keys() - self._already_taken())[:MAX_JOBS]:
             try:
-                self._open_job(job_id)
-            except IppError as error:
-                self._decline(job_id, error)
-        for fetched in self._visit.fetched_jobs.filter(job__stage=Stage.INCOMING).order_by("pk"):
-            try:
-                self._fill_job(fetched)
+                self._open_job(job_id, listed[job_id])
             except (IppError, Refusal) as error:
-                if isinstance(error, IppError) and error.may_pass:
-                    raise
-                states.move(fetched.job, Stage.ABORTED, message=error.message)
+                if isinstance(error, IppError) and error.status == Status.NOT_FETCHABLE:
+                    # A job that was listed with no state may be one that is only held.
+                    self.is_waiting |= "job-fetchable" in job_list.reasons_of(listed[job_id])
+                else:
+                    self._decline(job_id, error)
+        for fetched in self._visit.fetched_jobs.filter(job__stage=Stage.INCOMING).order_by("pk"):
+            self._speak_for(fetched.job.user_name)
+            try:
+                self.is_waiting |= not DocumentFetcher(self.conversation, fetched).fill()
+            except (IppError, Refusal) as error:
+                states.move(fetched.job, Stage.ABORTED, message=self._told(error))
+        if not self.is_waiting:
+            self._see_what_is_to_come()
 
-    def _fetchable_ids(self) -> set[int]:
-        asking = {"which-jobs": "fetchable", "requested-attributes": "job-id"}
-        answer = self._home.send(Operation.GET_JOBS, {**self._access, **asking})
-        return {number for job in answer.every(GroupTag.JOB) for number in job.integers("job-id")}
+    def _prepare(self) -> None:
+        """Learns what the home says of itself, and describes our printer if that is of use."""
+        visit, home = self._visit, self._visit.home
+        introduce_if_due(self.conversation)
+        self.conversation = visits.conversation_for(visit, self._client)
+        listed = (recall(home, "printer") or {}).get("operations", ())
+        can_use_it = Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES in listed
+        is_wanted = recall(home, "registers") or (can_use_it and not recall(home, "knows_names"))
+        if is_wanted and visit.searched_at is None:
+            self.conversation.register()
+        self.conversation.is_thorough = self._is_search_due()
 
-    def _open_job(self, job_id: int) -> None:
+    def _is_search_due(self) -> bool:
+        """Says whether to ask in every way if nothing comes. That grows rarer with the wait."""
+        visit, now = self._visit, timezone.now()
+        is_known = self.conversation.is_proven(Operation.GET_JOBS)
+        if visit.searched_at is None:
+            visits.update(visit, searched_at=now)
+            return not is_known
+        pause = max(SEARCH_EVERY, (now - (visit.approved_at or now)) / 4) * (4 if is_known else 1)
+        is_due = visit.is_fetching and now - visit.searched_at >= pause
+        if is_due:
+            visits.update(visit, searched_at=now)
+        return is_due
+
+    def _already_taken(self) -> set[int]:
+        """Returns the ids that we must not fetch again, which some homes go on listing.
+
+        Another visit's job counts until the home has heard how it ended, or for an hour after.
+        """
+        lately = Q(job__completed_at=None) | Q(
+            job__completed_at__gt=timezone.now() - timedelta(hours=1)
+        )
+        elsewhere = Q(lately, visit__home=self._visit.home, reported_at=None)
+        taken = FetchedJob.objects.filter(Q(visit=self._visit) | elsewhere)
+        return {*taken.values_list("home_job_id", flat=True), *self._visit.declined_job_ids}
+
+    def _open_job(self, job_id: int, listed: Attributes) -> None:
         """Reads a job's ticket from the home, and opens a job here with no documents yet."""
-        answer = self._home.send(Operation.FETCH_JOB, self._about(job_id))
-        said = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
-        printer = self._visit.printer
-        ticket, unsupported = read_ticket(said, Capabilities())
-        _refuse_to_miscount(unsupported)
-        fitted = _fit_for_visitor(ticket, self._visit)
+        visit, printer = self._visit, self._visit.printer
+        self._speak_for(job_list.owner_of(listed))
+        answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
+        fetched = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
+        said = Attributes({**listed, **fetched})
+        options, changes = read_options_from_home(said)
+        by_document: dict[str, Any] = {}
+        for at, document in enumerate(answer.every(GroupTag.DOCUMENT), start=1):
+            number = next(iter(document.lenient("document-number", int)), at)
+            by_document[str(number)], more_changes = read_options_from_home(document)
+            changes += more_changes
+        remember(
+            visit.home, "knows_names", printer.name in said.lenient("output-device-assigned", str)
+        )
         with transaction.atomic():
             job = intake.open_job(
                 direct_queue(printer),
                 None,
-                said.string("job-name") or "",
-                fitted.ticket,
-                changes=list(fitted.changes),
-                home=self._visit.home,
+                "".join(said.lenient("job-name", str)[:1]),
+                Ticket().with_options(options),
+                changes=list(dict.fromkeys(changes)),
+                home=visit.home,
                 device_name=printer.name,
-                user_name=said.string("job-originating-user-name") or "",
+                user_name=job_list.owner_of(said),
             )
-            Visit.objects.filter(pk=self._visit.pk).update(state=Visit.State.PRINTING)
+            Visit.objects.filter(pk=visit.pk).update(state=Visit.State.PRINTING)
             FetchedJob.objects.create(
-                visit=self._visit,
+                visit=visit,
                 job=job,
                 home_job_id=job_id,
-                document_count=max(said.integer("number-of-documents") or 1, 1),
+                document_count=count_in(said),
+                document_options=by_document,
             )
 
-    def _decline(self, job_id: int, error: IppError) -> None:
-        """Tells the home that we will not take a job. An error that may pass is raised instead."""
-        if error.may_pass:
-            raise error
-        self.problem = error.message
-        why = {"fetch-status-code": error.status, "fetch-status-message": error.message}
+    def _decline(self, job_id: int, error: IppError | Refusal) -> None:
+        """Tells the home that we will not take a job."""
+        self.problem = self._told(error)
+        visits.update(self._visit, declined_job_ids=[*self._visit.declined_job_ids, job_id])
+        is_theirs = isinstance(error, IppError)
+        status = Status.NOT_POSSIBLE if is_theirs else Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED
+        about = {
+            "job-id": job_id,
+            "fetch-status-code": status,
+            "fetch-status-message": self.problem,
+        }
         with suppress(IppError):
-            self._home.send(Operation.ACKNOWLEDGE_JOB, {**self._about(job_id), **why})
+            self.conversation.ask(Request(Operation.ACKNOWLEDGE_JOB, about, is_optional=True))
 
-    def _fill_job(self, fetched: FetchedJob) -> None:
-        """Acknowledges a job, fetches the documents that it lacks, and closes it."""
-        about = self._about(fetched.home_job_id)
-        try:
-            self._home.send(Operation.ACKNOWLEDGE_JOB, about)
-        except IppError as error:
-            # Some homes say this to a repeat. If the job has really gone, the fetch will fail.
-            if error.status != Status.NOT_FETCHABLE:
-                raise
-        for number in range(fetched.job.documents.count() + 1, fetched.document_count + 1):
-            about_document = {**about, "document-number": number}
-            accepted = {"document-format-accepted": PDF_MEDIA_TYPE, "compression-accepted": "none"}
-            with store.new_upload() as file:
-                asking = {**about_document, **accepted}
-                with self._home.stream(Operation.FETCH_DOCUMENT, asking) as (_, data):
-                    file.fill(data)
-                self._home.send(Operation.ACKNOWLEDGE_DOCUMENT, about_document)
-                intake.add_document(fetched.job, intake.Arrival(file, format=PDF_MEDIA_TYPE))
-        intake.close_job(fetched.job)
+    def _see_what_is_to_come(self) -> None:
+        visit, conversation = self._visit, self.conversation
+        if not visit.is_fetching:
+            return
+        if visit.declined_job_ids or visit.fetched_jobs.exists():
+            self.is_waiting = job_list.is_any_on_its_way(conversation, visit)
+        elif job_list.was_withdrawn(conversation, visit):
+            self.problem = say("{home} withdrew a document before it could print.", home=visit.home)
+        else:
+            self.is_waiting = True
 
-    def _about(self, job_id: int) -> dict[str, object]:
-        return {"job-id": job_id, **self._access}
+    def _speak_for(self, owner: str) -> None:
+        """Gives a job's owner as the visitor's name from now on, as the home itself spells it."""
+        self.conversation.access.visitor_name = owner or self.conversation.access.visitor_name
 
-
-def _fit_for_visitor(ticket: Ticket, visit: Visit) -> Fit:
-    """Fits a ticket to the printer, in black and white if we allow that home's people no colour."""
-    fitted = fit(ticket, visit.printer.capabilities)
-    if visit.home.allows_color or fitted.ticket.print_color_mode == MONOCHROME:
-        return fitted
-    change = say("Black and white, because visitors cannot print in colour here.")
-    return Fit(replace(fitted.ticket, print_color_mode=MONOCHROME), (*fitted.changes, change))
-
-
-def _refuse_to_miscount(unsupported: Attributes) -> None:
-    """Refuses a job whose number of copies we cannot print.
-
-    A lesser printer may drop a staple, but must not print the wrong number of copies.
-    """
-    if "copies" in unsupported:
-        raise IppError(
-            Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED,
-            say("This service does not print so many copies."),
-        )
+    def _told(self, error: IppError | Refusal) -> str:
+        """Returns what to tell the visitor of a failed job. An error that may pass is raised."""
+        if isinstance(error, Refusal):
+            if error.__cause__:
+                visits.update(self._visit, home_answer=f"Its ticket: {error.__cause__}")
+            return error.message
+        if may_pass(error):
+            raise error
+        visits.update(self._visit, home_answer=self.conversation.last_failure or error.message)
+        return could_not_fetch(self._visit)

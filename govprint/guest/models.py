@@ -26,15 +26,28 @@ class Visit(models.Model):
     home = models.ForeignKey(Home, models.PROTECT, related_name="visits")
     state = models.CharField(max_length=16, choices=State, default=State.WAITING, db_index=True)
     message = models.TextField(blank=True)
+    """What is holding it up, or what went wrong, in words for the visitor."""
+    home_answer = models.TextField("home's answer", blank=True)
+    """The last refusal or failure, as the home put it, for an administrator."""
     user_code = models.CharField(max_length=64)
     verification_uri = models.TextField(blank=True)
     verification_uri_complete = models.TextField(blank=True)
     token_endpoint = models.TextField()
+    issuer = models.TextField(blank=True)
+    """What the home's authorization server calls itself, if it has metadata."""
+    visitor_claims = models.JSONField(default=dict)
+    """What the token says of who the visitor is (`visitor_identity.py`). It goes with the token."""
     poll_seconds = models.PositiveIntegerField()
     sealed_credential = models.TextField(blank=True)
-    """The device code while waiting, then the token while more jobs may come. It is encrypted."""
+    """The device code while waiting, then the token while it may be needed. It is encrypted."""
     is_fetching = models.BooleanField(default=False)
     """True from approval until the jobs that were ticked have all been fetched."""
+    has_stopped_looking = models.BooleanField(default=False)
+    """True once we ask for no more jobs. The token is then kept only for the reports."""
+    searched_at = models.DateTimeField(null=True)
+    """When we last asked for its jobs in every way that we know."""
+    declined_job_ids = models.JSONField(default=list)
+    """The jobs at home that we have refused, and so do not look at again."""
     expires_at = models.DateTimeField()
     """When the device code or the token expires."""
     approved_at = models.DateTimeField(null=True)
@@ -55,10 +68,18 @@ class FetchedJob(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     home_job_id = models.IntegerField("job at home")
     document_count = models.PositiveIntegerField()
+    """How many documents the job has, or 0 for as long as the home has not said."""
+    is_more_promised = models.BooleanField(default=False)
+    """Whether the home said that the latest document was not the last."""
+    document_options = models.JSONField(default=dict)
+    """What Fetch-Job said of each document's ticket, by the document's number."""
+    acknowledged_at = models.DateTimeField(null=True)
+    waiting_since = models.DateTimeField(null=True)
+    """When the home first failed to hand over the document that is next."""
     reported_at = models.DateTimeField(null=True)
     """When the home answered our final report."""
     report_refusal = models.TextField(blank=True)
-    """The home's reason, if it refused that report for good."""
+    """The home's reason, if it has refused that report."""
 
     class Meta:
         constraints = [

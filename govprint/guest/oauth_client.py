@@ -2,46 +2,54 @@
 
 `request_codes` starts a grant, and `visits.py` then calls `request_token` until the visitor has
 decided. Each raises OAuthError for an answer that OAuth defines as an error, and HomeUnavailable
-for any other failure. The home may be another supplier's, so every field of its answers is checked
-before it is used. When we are the home, `govprint/home/oauth_views.py` answers.
+for any other failure. Servers differ in how they take a client's secret, so a refusal of ours makes
+us try the other ways, and remember the one that works. When we are the home,
+`govprint/home/oauth_views.py` answers.
 """
 
-import json
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import quote_plus, urlsplit
+from urllib.parse import quote_plus
 
 import httpx
 
-from govprint.http.client import CONNECT_SECONDS, http_client, read_limited
-from govprint.ipp.client import http_url
+from govprint.guest import visitor_identity
+from govprint.guest.dialect import recall, remember
+from govprint.guest.introduction import advertised_scope
+from govprint.guest.oauth_answers import (
+    Answer,
+    HomeUnavailable,
+    NotOAuth,
+    OAuthError,
+    link_in,
+    read_answer,
+    seconds_in,
+    text_in,
+)
+from govprint.guest.oauth_metadata import (
+    Endpoints,
+    check_issuer,
+    endpoints_in,
+    is_entered,
+    metadata_urls,
+)
+from govprint.http.client import CONNECT_SECONDS, read_limited
+from govprint.http.outbound import outside_client
 from govprint.ipp.text import clean_text
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
 
 DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
-# The defaults are for an answer that gives no time. Any time that it does give is capped.
+# The defaults are for an answer that gives no time.
 DEFAULT_INTERVAL_SECONDS = 5
 DEFAULT_TOKEN_SECONDS = 600
-_LONGEST_SECONDS = 3600
+# The errors with which servers refuse credentials that were not sent in the way that they expect.
+_OF_CREDENTIALS = ("invalid_client", "unauthorized_client", "invalid_request")
 
 
-class HomeUnavailable(Exception):
-    """The home could not be reached, or its answer made no sense."""
-
-
-class OAuthError(Exception):
-    """The home answered with an OAuth error code, such as "authorization_pending"."""
-
-    def __init__(self, code: str) -> None:
-        super().__init__(code)
-        self.code = code
-
-
-@dataclass(frozen=True)
-class Endpoints:
-    device_authorization: str
-    token: str
+class NoMetadata(HomeUnavailable):
+    """The home answers, but has no metadata at any of the usual addresses."""
 
 
 @dataclass(frozen=True)
@@ -58,107 +66,150 @@ class DeviceCodes:
     seconds: int
     interval: int
     token_endpoint: str
+    issuer: str = ""
 
 
 @dataclass(frozen=True)
 class Token:
     value: str
     seconds: int
+    claims: dict[str, str] = field(default_factory=dict, hash=False)
+    """What came with it of who the visitor is."""
 
 
 def discover(home: Home) -> Endpoints:
-    """Reads a home's endpoints from its metadata: the mutual TLS ones, if we have a certificate."""
-    issuer = urlsplit(home.url.rstrip("/"))
-    well_known = issuer._replace(path=f"/.well-known/oauth-authorization-server{issuer.path}")
-    metadata = _exchange(home, well_known.geturl())
-    if _text(metadata, "issuer").rstrip("/") != issuer.geturl():
-        raise HomeUnavailable(f"it calls itself {clean_text(metadata['issuer'])}")
-    aliases = metadata.get("mtls_endpoint_aliases")
-    if home.certificate and isinstance(aliases, dict):
-        metadata |= aliases
-    names = ("device_authorization_endpoint", "token_endpoint")
-    return Endpoints(*(_endpoint(metadata, name, home) for name in names))
+    """Returns a home's endpoints: those that were entered, and any other from its metadata."""
+    if home.device_authorization_endpoint and home.token_endpoint:
+        return Endpoints(home.device_authorization_endpoint, home.token_endpoint)
+    return endpoints_in(read_metadata(home), home)
+
+
+def read_metadata(home: Home) -> Answer:
+    """Returns the first of a home's metadata documents that has the device grant, or else any."""
+    documents = []
+    for url in metadata_urls(home.url):
+        try:
+            metadata = _exchange(home, url)
+        except NotOAuth as error:
+            if error.http_status >= httpx.codes.INTERNAL_SERVER_ERROR:
+                raise
+        except OAuthError:
+            continue
+        else:
+            documents.append(metadata)
+            if "device_authorization_endpoint" in metadata:
+                break
+    if not documents or "issuer" not in documents[-1]:
+        raise NoMetadata("it publishes no metadata")
+    check_issuer(documents[-1], home)
+    return documents[-1]
 
 
 def request_codes(home: Home, printer: Printer) -> DeviceCodes:
     """Starts a grant. It names the printer, so that the visitor can check it before confirming."""
     endpoints = discover(home)
-    form = {
+    named = {
         "output_device_uuid": printer.uuid.urn,
         "output_device_name": printer.name,
         "output_device_location": printer.location,
     }
-    answer = _exchange(home, endpoints.device_authorization, form)
+    entered = {"scope": home.scope} if home.scope else {}
+    scope = entered or ({"scope": wanted} if (wanted := advertised_scope(home)) else {})
+    # A strict server refuses parameters that it does not know, or a scope that we were not given.
+    forms = [named | scope, scope, named | entered, entered]
+    answer = _post(home, "device", endpoints.device_authorization, forms)
     return DeviceCodes(
-        device_code=_text(answer, "device_code"),
-        user_code=clean_text(_text(answer, "user_code"), 64),
-        verification_uri=_link(answer, "verification_uri"),
-        verification_uri_complete=_link(answer, "verification_uri_complete"),
-        seconds=_seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS),
-        interval=_seconds(answer, "interval", DEFAULT_INTERVAL_SECONDS),
+        device_code=text_in(answer, "device_code"),
+        user_code=clean_text(text_in(answer, "user_code"), 64),
+        verification_uri=link_in(answer, "verification_uri"),
+        verification_uri_complete=link_in(answer, "verification_uri_complete"),
+        seconds=seconds_in(answer, "expires_in", DEFAULT_TOKEN_SECONDS),
+        interval=seconds_in(answer, "interval", DEFAULT_INTERVAL_SECONDS),
         token_endpoint=endpoints.token,
+        issuer=endpoints.issuer,
     )
 
 
 def request_token(home: Home, endpoint: str, device_code: str) -> Token:
     """Polls once for the token. Until the visitor has confirmed, it raises OAuthError."""
-    answer = _exchange(home, endpoint, {"grant_type": DEVICE_GRANT, "device_code": device_code})
-    seconds = _seconds(answer, "expires_in", DEFAULT_TOKEN_SECONDS)
-    return Token(_text(answer, "access_token"), seconds)
+    form = {"grant_type": DEVICE_GRANT, "device_code": device_code}
+    answer = _post(home, "token", endpoint, [form])
+    token = text_in(answer, "access_token")
+    if not token.isascii():
+        raise HomeUnavailable("its access_token is not ASCII")
+    seconds = seconds_in(answer, "expires_in", DEFAULT_TOKEN_SECONDS)
+    return Token(token, seconds, visitor_identity.claims_with(answer))
 
 
-def _exchange(home: Home, url: str, form: dict[str, str] | None = None) -> dict[str, Any]:
-    """Sends a GET, or with a form a POST under our credentials, and returns the JSON answer."""
-    basic = (quote_plus(home.client_id), quote_plus(home.client_secret))
+def request_claims(home: Home, token: str) -> dict[str, str]:
+    """Asks whose a token is, by UserInfo or by introspection (RFC 7662), if the home has either."""
+    metadata: Answer = {}
+    with suppress(HomeUnavailable):
+        metadata = read_metadata(home)
+    claims: dict[str, str] = {}
+    for name in ("userinfo_endpoint", "introspection_endpoint"):
+        url = str(metadata.get(name))
+        if visitor_identity.name_in(claims) or not is_entered(url, home):
+            continue
+        with suppress(HomeUnavailable, OAuthError):
+            if name == "userinfo_endpoint":
+                answer = _exchange(home, url, headers={"Authorization": f"Bearer {token}"})
+            else:
+                answer = _post(home, "introspection", url, [{"token": token}])
+            claims |= visitor_identity.claims_in(answer)
+    return claims
+
+
+def _post(home: Home, subject: str, url: str, forms: list[dict[str, str]]) -> Answer:
+    """Posts the first of the forms that the home takes, with our credentials as it wants them."""
+    ways = _ways_to_authenticate(home)
+    first = recall(home, subject) or recall(home, "device")
+    refusals: list[OAuthError] = []
+    for way in sorted(ways, key=lambda name: name != first):
+        auth, fields = ways[way]
+        for form in [each for at, each in enumerate(forms) if each not in forms[:at]]:
+            try:
+                answer = _exchange(home, url, data=form | fields, auth=auth)
+            except OAuthError as error:
+                refusals.append(error)
+                if error.code not in (*_OF_CREDENTIALS, "invalid_scope"):
+                    remember(home, subject, way)
+                    raise
+                if error.code == "invalid_client":
+                    break
+            else:
+                remember(home, subject, way)
+                return answer
+        if refusals[-1].code == "invalid_scope":
+            raise refusals[-1]
+    raise next((each for each in refusals if each.code != "invalid_client"), refusals[0])
+
+
+def _ways_to_authenticate(home: Home) -> dict[str, tuple[tuple[str, str] | None, dict[str, str]]]:
+    """Returns the Basic credentials and the form's fields for each way, with RFC 6749's first."""
+    name, secret = home.client_id, home.client_secret
+    named = {"client_id": name}
+    if not secret:
+        return {"certificate": (None, named)}
+    escaped = (quote_plus(name), quote_plus(secret))
+    ways: dict[str, tuple[tuple[str, str] | None, dict[str, str]]] = {
+        "basic": (escaped, named),
+        "form": (None, named | {"client_secret": secret}),
+        "basic alone": (escaped, {}),
+    }
+    # The RFC has both escaped for Basic, but many servers do not undo that.
+    return ways if escaped == (name, secret) else ways | {"unescaped": ((name, secret), named)}
+
+
+def _exchange(home: Home, url: str, **options: Any) -> Answer:
+    """Sends a GET, or a POST if there is `data`, and returns the JSON answer."""
+    method = "POST" if "data" in options else "GET"
+    options["headers"] = {"Accept": "application/json", **options.get("headers", {})}
     try:
         with (
-            http_client(home.tls_context(), basic if form and home.client_secret else None) as http,
-            http.stream(
-                "POST" if form else "GET",
-                url,
-                data=form and {**form, "client_id": home.client_id},
-                timeout=2 * CONNECT_SECONDS,
-            ) as response,
+            outside_client(home.tls_context()) as http,
+            http.stream(method, url, timeout=2 * CONNECT_SECONDS, **options) as response,
         ):
-            answer = json.loads(read_limited(response))
+            return read_answer(response.status_code, read_limited(response))
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise HomeUnavailable(f"the connection failed: {error!r}") from error
-    except (ValueError, RecursionError):
-        answer = None
-    if isinstance(answer, dict) and response.status_code == httpx.codes.OK:
-        return answer
-    if isinstance(answer, dict) and response.is_client_error and "error" in answer:
-        raise OAuthError(clean_text(str(answer["error"])))
-    raise HomeUnavailable(f"it answered HTTP {response.status_code}, which is not an OAuth answer")
-
-
-def _text(answer: dict[str, Any], name: str) -> str:
-    value = answer.get(name)
-    if not isinstance(value, str) or not value or not value.isprintable():
-        raise HomeUnavailable(f"its answer has no {name}")
-    return value
-
-
-def _endpoint(metadata: dict[str, Any], name: str, home: Home) -> str:
-    """Returns an endpoint from the metadata, if its host and port are ones that we know.
-
-    Our secret is sent there, and must go only to an address that our administrator entered.
-    """
-    endpoint = _text(metadata, name)
-    entered = {urlsplit(url).netloc for url in (home.url, http_url(home.infrastructure_uri))}
-    if not endpoint.startswith(tuple(f"https://{netloc}/" for netloc in entered)):
-        raise HomeUnavailable(f"its {name} is not at {' or '.join(sorted(entered))}")
-    return endpoint
-
-
-def _link(answer: dict[str, Any], name: str) -> str:
-    """Returns a link to show to the visitor, or an empty string unless it is HTTPS."""
-    value = answer.get(name)
-    return (
-        clean_text(value, 1000) if isinstance(value, str) and value.startswith("https://") else ""
-    )
-
-
-def _seconds(answer: dict[str, Any], name: str, default: int) -> int:
-    value = answer.get(name)
-    return min(max(value, 1), _LONGEST_SECONDS) if isinstance(value, int) else default

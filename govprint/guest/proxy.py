@@ -24,6 +24,9 @@ from django.utils import timezone
 from govprint.backends.database import borrowed_connection
 from govprint.guest import home_events
 from govprint.guest.connection import infrastructure_printer
+from govprint.guest.conversation import Conversation
+from govprint.guest.introduction import introduce_if_due
+from govprint.guest.manners import Access
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, TransportError
@@ -102,6 +105,8 @@ class Listener(threading.Thread):
     def _listen(self, printer: Client) -> None:
         """Subscribes if need be, catches up on what was missed, and takes events until stopped."""
         if self._subscription_id is None:
+            with borrowed_connection():
+                introduce_if_due(Conversation(self._home, printer, Access(self._home.client_id)))
             self._subscribe(printer)
             logger.info("Following the home %s", self._home.slug)
         with borrowed_connection():

@@ -2,116 +2,169 @@
 
 The task `report_job` calls this. While a job prints, progress reports are sent but may be lost.
 When it ends, the final report is sent until the home answers, because the home charges by it.
-Reports go under our own identity, since the visitor's token may have gone by then. When we are the
-home, `ipp_endpoint/operations/reporting.py` takes them.
+Reports go under our own identity, unless the home wants the visitor's token on them. When we are
+the home, `ipp_endpoint/operations/reporting.py` takes them.
 """
+
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
 
 from django.utils import timezone
 
-from govprint.documents.counting import count
+from govprint.documents.ticket import Ticket
+from govprint.guest import failures, visits
 from govprint.guest.connection import infrastructure_printer
+from govprint.guest.conversation import Conversation, Form, Request
+from govprint.guest.job_list import state_of
 from govprint.guest.models import FetchedJob
 from govprint.ipp.client import Client
-from govprint.ipp.codes import GroupTag, JobState, Operation
-from govprint.ipp.errors import IppError
+from govprint.ipp.codes import GroupTag, JobState, Operation, Status
+from govprint.ipp.errors import IppError, TransportError
 from govprint.ipp.message import Group
+from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.ipp.values import UNKNOWN
-from govprint.jobs.models import Job, Stage
+from govprint.jobs.cancellation import cancel
+from govprint.jobs.models import Document, Job, Stage
+from govprint.jobs.printed import Output, output_of
 from govprint.printers.ticket_attributes import ticket_attributes
+from govprint.refusals import Refusal
+
+# How long a report is repeated to a home that does not accept our credentials.
+RETRY_DENIED_FOR = timedelta(days=3)
+# All that a strict home may allow in a report: the attributes of PWG 5100.18 and of the paper.
+_PLAIN = {
+    *("output-device-job-state", "output-device-job-state-reasons", "job-impressions-completed"),
+    *("output-device-job-state-message", "output-device-document-state", "impressions-completed"),
+    *("job-media-sheets-completed", "date-time-at-completed"),
+}
+_BARE = {name for name in _PLAIN if name.endswith(("-state", "impressions-completed"))}
 
 
 def report(fetched: FetchedJob) -> None:
     """Sends the final report: each document's status, and then the job's.
 
-    It raises TransportError, or an IppError that may pass, when it is worth trying again.
+    It raises TransportError or IppError when it is worth trying again.
     """
-    visit, job = fetched.visit, fetched.job
-    about = _about(fetched)
-    outcome = {"output-device-assigned": visit.printer.name, **_outcome(job)}
-    with infrastructure_printer(visit.home) as home:
-        for number, status in _document_statuses(job).items():
-            about_document = {**about, "document-number": number}
-            group = Group.of(GroupTag.DOCUMENT, {**status, **outcome})
-            _tell(home, Operation.UPDATE_DOCUMENT_STATUS, about_document, group)
-        group = Group.of(GroupTag.JOB, {**_job_status(job), **outcome})
-        fetched.report_refusal = _tell(home, Operation.UPDATE_JOB_STATUS, about, group)
-    fetched.reported_at = timezone.now()
+    job, about = fetched.job, {"job-id": fetched.home_job_id}
+    output, documents = output_of(job), job.printable_documents
+    with infrastructure_printer(fetched.visit.home) as client:
+        conversation = _conversation(fetched, client)
+        for document in documents:
+            forms = _forms(GroupTag.DOCUMENT, _document_status(document, output))
+            about_document = {**about, "document-number": document.number}
+            request = Request(Operation.UPDATE_DOCUMENT_STATUS, about_document, forms)
+            if _tell(conversation, request, fetched):
+                break  # It takes no such reports, and the job's has the totals.
+        forms = _forms(GroupTag.JOB, _job_status(job, output))
+        refusal = _tell(conversation, Request(Operation.UPDATE_JOB_STATUS, about, forms), fetched)
+    fetched.reported_at, fetched.report_refusal = timezone.now(), refusal
     fetched.save(update_fields=["reported_at", "report_refusal"])
 
 
 def report_progress(fetched: FetchedJob) -> None:
-    """Says that a job is printing, or what is holding it up, for the visitor's phone to show."""
+    """Says that a job is printing, or what is holding it up, for the visitor's phone to show.
+
+    The answer may say that the job was cancelled at home, which a home with no events cannot
+    otherwise tell us.
+    """
     job = fetched.job
     is_stuck = job.stage == Stage.STOPPED or job.stalled_since is not None
     status = {
         "output-device-job-state": JobState.PROCESSING_STOPPED if is_stuck else JobState.PROCESSING,
-        "output-device-job-state-message": job.state_message or None,
+        "output-device-job-state-message": clean_text(job.state_message, MAX_TEXT_OCTETS) or None,
         "job-impressions-completed": None if is_stuck else job.impressions_completed or 0,
     }
-    with infrastructure_printer(fetched.visit.home) as home:
-        home.send(Operation.UPDATE_JOB_STATUS, _about(fetched), Group.of(GroupTag.JOB, status))
+    forms, about = _forms(GroupTag.JOB, status)[:1], {"job-id": fetched.home_job_id}
+    with infrastructure_printer(fetched.visit.home) as client:
+        request = Request(Operation.UPDATE_JOB_STATUS, about, forms, is_optional=True)
+        answer = _conversation(fetched, client).ask(request)
+    if state_of(answer.group(GroupTag.JOB)) == JobState.CANCELED:
+        with suppress(Refusal):  # It has ended, or is already being cancelled.
+            cancel(job)
 
 
-def _about(fetched: FetchedJob) -> dict[str, object]:
-    return {
-        "job-id": fetched.home_job_id,
-        "output-device-uuid": fetched.visit.printer.uuid.urn,
-        "requesting-user-name": fetched.visit.home.client_id,
-    }
+def _conversation(fetched: FetchedJob, client: Client) -> Conversation:
+    conversation = visits.conversation_for(fetched.visit, client)
+    conversation.access.visitor_name = fetched.job.user_name or conversation.access.visitor_name
+    return conversation
 
 
-def _tell(home: Client, operation: Operation, about: dict[str, object], group: Group) -> str:
+def _forms(tag: GroupTag, status: dict[str, Any]) -> list[Form]:
+    """Returns a report in full, and then with less in it for a home that refuses the rest."""
+    return [
+        Form(name, groups=[Group.of(tag, {key: status[key] for key in status if key in kept})])
+        for name, kept in (("full", status), ("plain", _PLAIN), ("bare", _BARE))
+    ]
+
+
+def _tell(conversation: Conversation, request: Request, fetched: FetchedJob) -> str:
     """Sends one update. Returns the home's reason if it refuses for good, and else ""."""
     try:
-        home.send(operation, about, group)
-    except IppError as error:
-        if error.may_pass:
+        conversation.ask(request)
+    except (IppError, TransportError) as error:
+        # The home charges by this report, so it also waits for an administrator to mend an address
+        # or our credentials.
+        is_refused = isinstance(error, IppError) and error.status != Status.NOT_AUTHENTICATED
+        age = timezone.now() - (fetched.job.completed_at or timezone.now())
+        if failures.may_pass(error) or (not is_refused and age < RETRY_DENIED_FOR):
+            fetched.report_refusal = conversation.last_failure
+            fetched.save(update_fields=["report_refusal"])
             raise
-        return error.message
+        return conversation.last_failure
     return ""
 
 
-def _outcome(job: Job) -> dict[str, object]:
-    """Returns when the job ended, and the options that were really used, as -actual attributes."""
-    used = ticket_attributes(job.used_ticket)
-    del used["page-ranges"]
-    actual = {f"{name}-actual": value for name, value in used.items()}
-    return {"date-time-at-completed": job.completed_at, **actual}
-
-
-def _job_status(job: Job) -> dict[str, object]:
-    status: dict[str, object] = {
+def _job_status(job: Job, output: Output) -> dict[str, Any]:
+    said = [job.state_message] if job.state_message else job.changes
+    tickets = [document.used_ticket for document in job.printable_documents] or [job.used_ticket]
+    status = {
         "output-device-job-state": JobState.from_keyword(job.state),
         "output-device-job-state-reasons": job.state_reasons,
-        "output-device-job-state-message": job.state_message or None,
+        "output-device-job-state-message": clean_text(" ".join(said), MAX_TEXT_OCTETS) or None,
+        **_outcome(job, tickets),
     }
     if job.stage == Stage.UNKNOWN:
         # Any count would be a guess. The home is told that there is none.
         return {**status, "job-impressions-completed": UNKNOWN}
-    if job.impressions_completed is None and job.stage == Stage.COMPLETED:
+    if output.is_estimated and job.stage == Stage.COMPLETED:
         return status  # The printer's own proxy gave no count, so the home will estimate.
-    impressions, color = job.impressions_completed or 0, job.color_impressions_completed or 0
+    impressions, color = output.usage.impressions, output.usage.color_impressions
     return {
         **status,
         "job-impressions-completed": impressions,
         "job-impressions-completed-col": {"full-color": color, "monochrome": impressions - color},
-        "job-media-sheets-completed": job.sheets_completed or 0,
+        "job-media-sheets-completed": output.usage.sheets,
     }
 
 
-def _document_statuses(job: Job) -> dict[int, dict[str, object]]:
-    """Returns each document's state and count, by its number.
+def _document_status(document: Document, output: Output) -> dict[str, Any]:
+    status = {
+        "output-device-document-state": JobState.from_keyword(document.state),
+        **_outcome(document.job, [document.used_ticket]),
+    }
+    if document.job.stage == Stage.UNKNOWN:
+        return {**status, "impressions-completed": UNKNOWN}
+    if output.is_estimated and document.job.stage == Stage.COMPLETED:
+        return status
+    so_far = [usage for number, usage in output.by_document.items() if number <= document.number]
+    return {
+        **status,
+        "impressions-completed": output.by_document[document.number].impressions,
+        # Table 8 of the paper puts the job's sheets on the document.
+        "job-media-sheets-completed": sum(usage.sheets for usage in so_far),
+    }
 
-    Only the whole job has a count, so a part-printed job's impressions are put down to its
-    documents in order.
-    """
-    left = job.impressions_completed or 0
-    statuses: dict[int, dict[str, object]] = {}
-    for document in job.documents.all():
-        printed = min(left, count([document.contents], job.used_ticket).impressions)
-        left -= printed
-        statuses[document.number] = {
-            "output-device-document-state": JobState.from_keyword(document.state),
-            "impressions-completed": UNKNOWN if job.stage == Stage.UNKNOWN else printed,
-        }
-    return statuses
+
+def _outcome(job: Job, tickets: list[Ticket]) -> dict[str, Any]:
+    """Returns where and when a job ended, and every value that was used, as -actual attributes."""
+    actual: dict[str, list[object]] = {}
+    for ticket in tickets:
+        for name, value in ticket_attributes(ticket).items():
+            seen = actual.setdefault(f"{name}-actual", [])
+            seen += [
+                each for each in (value if isinstance(value, list) else [value]) if each not in seen
+            ]
+    del actual["page-ranges-actual"]
+    place = clean_text(job.device_name, 127)
+    return {"output-device-assigned": place, "date-time-at-completed": job.completed_at, **actual}

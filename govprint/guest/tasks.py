@@ -18,9 +18,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from govprint.documents import sandbox
-from govprint.guest import visits
+from govprint.guest import failures, visits
 from govprint.guest.connection import infrastructure_printer
-from govprint.guest.job_fetcher import Fetcher
+from govprint.guest.job_fetcher import Fetcher, could_not_fetch
 from govprint.guest.models import FetchedJob, Visit
 from govprint.guest.reporting import report, report_progress
 from govprint.i18n import say
@@ -31,9 +31,12 @@ from govprint.partners.models import Home
 from govprint.printers.models import Printer
 from govprint.work.durable import TryLater, after, durable
 
-# Another supplier's home may issue the token a moment before its jobs are fetchable.
+# A home may issue a token a moment before its Infrastructure Printer accepts it.
+WAIT_FOR_TOKEN = timedelta(seconds=2)
+# Its print server may add jobs to the release one at a time, and raise no event. So once we have
+# some, we look again this often, for this long. Looking for longer could take jobs that the visitor
+# has since released at another printer.
 WAIT_FOR_JOBS = timedelta(seconds=20)
-# Its print server may also add jobs to the release one at a time.
 WAIT_FOR_MORE_JOBS = timedelta(seconds=60)
 
 
@@ -59,22 +62,15 @@ def advance_visit(visit_id: int) -> datetime | None:
     if not visit.sealed_credential:
         return None  # They refused, the code expired, or the token has been dropped.
 
-    # 2. Fetch their jobs. Other tasks then check each one, queue it and print it.
-    now = timezone.now()
-    approved_at = visit.approved_at or now
-    problem = _fetch_jobs(visit, now)
-    if not problem and not visit.fetched_jobs.exists():
-        if now - approved_at < WAIT_FOR_JOBS:
-            return after(1)
-        problem = say("{home} had no documents for this printer.", home=visit.home)
-    _abort_part_fetched_jobs(visit, problem)
-    visits.finish_fetching(visit, problem)
+    # 2. Fetch their jobs, for as long as any is still to come. Other tasks then check each one,
+    # queue it and print it.
+    if not visit.has_stopped_looking:
+        if next_look := _look_for_jobs(visit):
+            return next_look
+        visits.update(visit, has_stopped_looking=True)
 
-    # 3. Look once more for jobs that were added late, and then drop the token.
-    last_look = approved_at + WAIT_FOR_MORE_JOBS
-    if now < last_look < visit.expires_at:
-        return last_look
-    visits.forget_token(visit)
+    # 3. Drop the token, or leave that to the last report.
+    visits.forget_token_if_spent(visit)
     return None
 
 
@@ -91,25 +87,74 @@ def report_job(fetched_id: int) -> None:
         try:
             report(fetched)
         except (TransportError, IppError) as error:
-            raise TryLater(f"{fetched.visit.home.slug}: {error}") from error
+            raise TryLater(f"{fetched.visit.home.slug}: {fetched.report_refusal}") from error
+    visits.forget_token_if_spent(fetched.visit)
 
 
-def _fetch_jobs(visit: Visit, now: datetime) -> str:
-    """Fetches all that the home offers. Returns what to tell the visitor if some could not be.
+def _look_for_jobs(visit: Visit) -> datetime | None:
+    """Fetches all that the home offers. Returns when to look again, or None to stop.
 
     A fault that may pass raises TryLater instead, for as long as the token lives.
     """
-    try:
-        with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as home:
-            fetcher = Fetcher(visit, home)
+    now = timezone.now()
+    waited, is_live = now - (visit.approved_at or now), visit.expires_at > now
+    with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as client:
+        fetcher = Fetcher(visit, client)
+        try:
             fetcher.fetch_all()
-    except (TransportError, IppError) as error:
-        may_pass = isinstance(error, TransportError) or error.may_pass
-        is_owed = visit.is_fetching or _part_fetched_jobs(visit).exists()
-        if may_pass and is_owed and visit.expires_at > now:
-            raise TryLater(f"{visit.home.slug}: {error}") from error
-        return say("We could not fetch your documents from {home}.", home=visit.home)
-    return fetcher.problem
+        except (TransportError, IppError) as error:
+            return _after_failure(visit, error, fetcher.conversation.last_failure, waited)
+    # A job that was declined at an earlier look still means that not everything printed.
+    problem = fetcher.problem or (could_not_fetch(visit) if visit.declined_job_ids else "")
+    if fetcher.is_waiting and is_live:
+        _tell(visit, say("Waiting for {home} to send your documents.", home=visit.home))
+        return min(after(1 if waited < WAIT_FOR_MORE_JOBS else 5), visit.expires_at)
+    if fetcher.is_waiting:
+        visits.update(visit, home_answer=fetcher.conversation.last_failure or visit.home_answer)
+        problem = problem or _too_late(visit)
+    _finish(visit, problem)
+    late_looks = (
+        now - waited + wait for wait in (WAIT_FOR_JOBS, 2 * WAIT_FOR_JOBS, WAIT_FOR_MORE_JOBS)
+    )
+    return next((at for at in late_looks if now < at < visit.expires_at), None)
+
+
+def _after_failure(
+    visit: Visit, error: TransportError | IppError, answer: str, waited: timedelta
+) -> datetime | None:
+    """Tries again while there is hope, and otherwise ends the fetching with the reason."""
+    if not (visit.is_fetching or _part_fetched_jobs(visit).exists()):
+        return None  # A late look that fails takes nothing from what has printed.
+    visits.update(visit, home_answer=answer or failures.in_words(error))
+    if visit.expires_at <= timezone.now():
+        _finish(visit, could_not_fetch(visit) if failures.may_pass(error) else _too_late(visit))
+    elif failures.may_pass(error):
+        _tell(
+            visit,
+            say("We cannot reach {home} at the moment. We will keep trying.", home=visit.home),
+        )
+        raise TryLater(f"{visit.home.slug}: {visit.home_answer}") from error
+    elif waited < WAIT_FOR_TOKEN:
+        return after((WAIT_FOR_TOKEN - waited).total_seconds())
+    else:
+        _finish(visit, could_not_fetch(visit))
+    return None
+
+
+def _too_late(visit: Visit) -> str:
+    if visit.fetched_jobs.exists():
+        return say("{home} did not send all your documents in time.", home=visit.home)
+    return say("{home} had no documents for this printer.", home=visit.home)
+
+
+def _tell(visit: Visit, message: str) -> None:
+    if visit.is_fetching and visit.message != message:
+        visits.update(visit, message=message)
+
+
+def _finish(visit: Visit, problem: str) -> None:
+    _abort_part_fetched_jobs(visit, problem)
+    visits.finish_fetching(visit, problem)
 
 
 def _abort_part_fetched_jobs(visit: Visit, problem: str) -> None:

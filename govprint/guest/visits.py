@@ -17,10 +17,14 @@ from django.utils import timezone
 from govprint.accounting.quota import check_visitor_quota
 from govprint.crypto.sealing import seal, unseal
 from govprint.documents.counting import Usage
-from govprint.guest import oauth_client
+from govprint.guest import oauth_client, visitor_identity
+from govprint.guest.conversation import Conversation
+from govprint.guest.dialect import recall
+from govprint.guest.manners import Access
 from govprint.guest.models import Visit
-from govprint.guest.oauth_client import HomeUnavailable, OAuthError
+from govprint.guest.oauth_answers import HomeUnavailable, NotOAuth, OAuthError
 from govprint.i18n import say
+from govprint.ipp.client import Client
 from govprint.jobs.intake import check_accepting
 from govprint.jobs.models import Job, Stage
 from govprint.partners.models import Home
@@ -34,14 +38,21 @@ logger = logging.getLogger(__name__)
 # What each "slow_down" from the home adds to the time between polls.
 SLOW_DOWN_SECONDS = 5
 CREDENTIAL_PURPOSE = "visit credential"
-_ENDINGS = {"access_denied": Visit.State.DENIED, "expired_token": Visit.State.EXPIRED}
+_NOT_YET = ("authorization_pending", "slow_down")
+_NO_SUCH_ENDPOINT = (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED)
+# RFC 8628's errors, and the names that Entra ID has for them.
+_ENDINGS = {
+    **dict.fromkeys(("access_denied", "authorization_declined"), Visit.State.DENIED),
+    **dict.fromkeys(("expired_token", "code_expired"), Visit.State.EXPIRED),
+}
 
 
 def new_visit(printer: Printer, home: Home) -> Visit:
     """Asks the home for a code, and returns a visit that is not yet saved.
 
     It raises Refusal if the printer cannot take the visitor, if the quota for that home's visitors
-    is used up, or if the home gives no code.
+    is used up, or if the home gives no code. In that last case it saves a failed visit, so that
+    admin has the home's answer.
     """
     if not printer.takes_guests:
         problem = say("{printer} does not take guests. Ask for one that does.", printer=printer)
@@ -53,14 +64,19 @@ def new_visit(printer: Printer, home: Home) -> Visit:
         codes = oauth_client.request_codes(home, printer)
     except (HomeUnavailable, OAuthError) as error:
         logger.warning("The home %s gave no code: %s", home.slug, error)
-        raise Refusal(
-            "home_unavailable",
-            say(
-                "We cannot reach the print service of {home}. Try again in a few minutes.",
-                home=home,
-            ),
-            HTTPStatus.FAILED_DEPENDENCY,
-        ) from error
+        problem = say(
+            "We cannot reach the print service of {home}. Try again in a few minutes.", home=home
+        )
+        Visit.objects.create(
+            printer=printer,
+            home=home,
+            state=Visit.State.FAILED,
+            message=problem,
+            home_answer=f"Asking for a code: {error}",
+            poll_seconds=0,
+            expires_at=timezone.now(),
+        )
+        raise Refusal("home_unavailable", problem, HTTPStatus.FAILED_DEPENDENCY) from error
     return Visit(
         printer=printer,
         home=home,
@@ -68,6 +84,7 @@ def new_visit(printer: Printer, home: Home) -> Visit:
         verification_uri=codes.verification_uri,
         verification_uri_complete=codes.verification_uri_complete,
         token_endpoint=codes.token_endpoint,
+        issuer=codes.issuer,
         poll_seconds=codes.interval,
         sealed_credential=seal(codes.device_code, CREDENTIAL_PURPOSE),
         expires_at=after(codes.seconds),
@@ -79,6 +96,24 @@ def credential_of(visit: Visit) -> str:
     return unseal(visit.sealed_credential, CREDENTIAL_PURPOSE)
 
 
+def conversation_for(visit: Visit, client: Client) -> Conversation:
+    """Returns a conversation with the visit's home, which shows the token if we still have it."""
+    home = visit.home
+    issuer = visit.issuer or home.url
+    advertised = (recall(home, "printer") or {}).get("authorization_server")
+    uris = {
+        "advertised": advertised or issuer,
+        "token endpoint": visit.token_endpoint,
+        "issuer": issuer,
+        "entered": home.url,
+    }
+    token = visit.sealed_credential and credential_of(visit)
+    access = Access(home.client_id, token, uris, visitor_identity.name_in(visit.visitor_claims))
+    conversation = Conversation(home, client, access, visit.printer)
+    conversation.is_token_live = visit.expires_at > timezone.now()
+    return conversation
+
+
 def poll(visit: Visit) -> datetime | None:
     """Asks once for the token. Returns when to ask again, if the visitor has yet to decide.
 
@@ -88,19 +123,25 @@ def poll(visit: Visit) -> datetime | None:
     try:
         token = oauth_client.request_token(visit.home, visit.token_endpoint, credential_of(visit))
     except HomeUnavailable as error:
-        if visit.expires_at > timezone.now():
+        update(visit, home_answer=f"Asking for the token: {error}")
+        is_lasting = isinstance(error, NotOAuth) and error.http_status in _NO_SUCH_ENDPOINT
+        if visit.expires_at > timezone.now() and not is_lasting:
             raise TryLater(f"{visit.home.slug}: {error}") from error
         end(visit, Visit.State.FAILED, say("We lost contact with {home}.", home=visit.home))
     except OAuthError as error:
+        if error.code not in _NOT_YET:
+            update(visit, home_answer=f"Asking for the token: {error}")
         return _wait_or_end(visit, error.code)
     else:
-        _update(
+        update(
             visit,
             state=Visit.State.PRINTING,
             is_fetching=True,
             sealed_credential=seal(token.value, CREDENTIAL_PURPOSE),
             expires_at=after(token.seconds),
             approved_at=timezone.now(),
+            visitor_claims=token.claims,
+            home_answer="",
         )
     return None
 
@@ -108,7 +149,7 @@ def poll(visit: Visit) -> datetime | None:
 def finish_fetching(visit: Visit, problem: str = "") -> None:
     """Records that fetching is over, with any problem, and ends the visit if its jobs have."""
     if visit.is_fetching:  # A later look that fails takes nothing from what has printed.
-        _update(visit, is_fetching=False, message=problem)
+        update(visit, is_fetching=False, message=problem)
     conclude(visit)
 
 
@@ -128,28 +169,35 @@ def conclude(visit: Visit) -> None:
         if job.stage != Stage.COMPLETED:
             problems.append(job.state_message or f"{job.get_stage_display()}.")
     state = Visit.State.FAILED if problems else Visit.State.COMPLETED
-    _update(visit, state=state, message="".join(problems[:1]))
+    update(visit, state=state, message="".join(problems[:1]))
 
 
 def forget_token(visit: Visit) -> None:
-    _update(visit, sealed_credential="")
+    update(visit, sealed_credential="", visitor_claims={})
+
+
+def forget_token_if_spent(visit: Visit) -> None:
+    """Drops the token once no more is to be fetched or reported. Some homes want it on reports."""
+    visit.refresh_from_db(fields=["has_stopped_looking"])
+    if visit.has_stopped_looking and not visit.fetched_jobs.filter(reported_at=None).exists():
+        forget_token(visit)
 
 
 def end(visit: Visit, state: Visit.State, message: str = "") -> None:
-    _update(visit, state=state, message=message, sealed_credential="")
+    update(visit, state=state, message=message, sealed_credential="")
 
 
 def _wait_or_end(visit: Visit, error: str) -> datetime | None:
     """Acts on a poll's OAuth error. Returns when to poll again, or None if the visit ended."""
     if error == "slow_down":
-        _update(visit, poll_seconds=visit.poll_seconds + SLOW_DOWN_SECONDS)
+        update(visit, poll_seconds=visit.poll_seconds + SLOW_DOWN_SECONDS)
     if error in _ENDINGS:
         end(visit, _ENDINGS[error])
-    elif error not in ("authorization_pending", "slow_down"):
+    elif error not in _NOT_YET:
         end(
             visit,
             Visit.State.FAILED,
-            say("{home} refused the request ({error}).", home=visit.home, error=error),
+            say("{home} would not let us print for you. Ask its help desk.", home=visit.home),
         )
     elif visit.expires_at <= timezone.now():
         end(visit, Visit.State.EXPIRED)
@@ -158,7 +206,7 @@ def _wait_or_end(visit: Visit, error: str) -> datetime | None:
     return None
 
 
-def _update(visit: Visit, **fields: Any) -> None:
+def update(visit: Visit, **fields: Any) -> None:
     """Sets these fields alone, in the row and on the object."""
     Visit.objects.filter(pk=visit.pk).update(**fields)
     for name, value in fields.items():

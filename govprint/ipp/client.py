@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count
+from typing import Any
 from urllib.parse import urlsplit
 
 import httpx
@@ -20,7 +21,14 @@ import httpx
 from govprint.ipp.codes import Operation, Status
 from govprint.ipp.decoder import Decoder
 from govprint.ipp.encoder import encode
-from govprint.ipp.errors import IppError, NotAnswered, NotDelivered
+from govprint.ipp.errors import (
+    CredentialsRefused,
+    IppError,
+    NotAnswered,
+    NotDelivered,
+    NotIpp,
+    TurnedAway,
+)
 from govprint.ipp.message import Group, Message, operation_group
 from govprint.ipp.text import clean_text
 
@@ -54,6 +62,8 @@ class Client:
     def __init__(self, uri: str, http: httpx.Client) -> None:
         self.uri = uri
         self.version = (2, 0)
+        self.authorization = ""
+        """An Authorization header to send in place of the HTTP client's own credentials."""
         self._http = http
         self._request_ids = count(1)
 
@@ -93,12 +103,14 @@ class Client:
             "Content-Type": "application/ipp",
             "Content-Length": str(len(head) + payload.size),
         }
-        body = chain([head], payload.chunks)
+        options: dict[str, Any] = {"headers": headers, "content": chain([head], payload.chunks)}
+        if self.authorization:
+            headers["Authorization"], options["auth"] = self.authorization, None
         try:
-            with self._http.stream("POST", http_url(self.uri), headers=headers, content=body) as r:
+            with self._http.stream("POST", http_url(self.uri), **options) as r:
                 _check_http_status(r)
                 chunks = r.iter_raw()
-                response, rest = _read_message(chunks)
+                response, rest = _read_message(chunks, r.headers.get("Content-Type", ""))
                 _check_ipp_status(response)
                 yield response, filter(None, chain([rest], chunks))
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
@@ -116,13 +128,14 @@ def _check_http_status(response: httpx.Response) -> None:
     if response.status_code == httpx.codes.OK:
         return
     if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
-        raise IppError(Status.NOT_AUTHENTICATED, "It did not accept our credentials.")
-    unavailable = response.status_code == httpx.codes.SERVICE_UNAVAILABLE
-    error = NotAnswered if response.is_server_error and not unavailable else NotDelivered
-    raise error(f"it answered HTTP {response.status_code}")
+        challenge = clean_text(response.headers.get("WWW-Authenticate", ""))
+        raise CredentialsRefused(response.status_code, challenge)
+    if response.is_server_error and response.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+        raise NotAnswered(f"it answered HTTP {response.status_code}")
+    raise TurnedAway(response.status_code)
 
 
-def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
+def _read_message(chunks: Iterator[bytes], content_type: str) -> tuple[Message, bytes]:
     """Reads the response's attributes. Returns them with any document data read so far."""
     decoder = Decoder(tolerant=True)
     try:
@@ -131,7 +144,8 @@ def _read_message(chunks: Iterator[bytes]) -> tuple[Message, bytes]:
                 return message, decoder.rest
         raise decoder.truncation()
     except IppError as error:
-        raise NotAnswered(f"its answer is not IPP: {error}") from error
+        kind = NotAnswered if "application/ipp" in content_type.lower() else NotIpp
+        raise kind(f"its answer is not IPP: {error}") from error
 
 
 def _check_ipp_status(response: Message) -> None:

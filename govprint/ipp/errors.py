@@ -37,3 +37,24 @@ class NotDelivered(TransportError):
 
 class NotAnswered(TransportError):
     """A failure in which the peer may have acted on the request, so a resend could repeat it."""
+
+
+class CredentialsRefused(IppError):
+    """An answer of HTTP 401 or 403. `challenge` is its WWW-Authenticate header, if it had one."""
+
+    def __init__(self, http_status: int, challenge: str) -> None:
+        super().__init__(Status.NOT_AUTHENTICATED, "It did not accept our credentials.")
+        self.http_status = http_status
+        self.challenge = challenge
+
+
+class TurnedAway(NotDelivered):
+    """An HTTP status, such as 404, which says that the request was not acted on."""
+
+    def __init__(self, http_status: int) -> None:
+        super().__init__(f"it answered HTTP {http_status}")
+        self.http_status = http_status
+
+
+class NotIpp(NotAnswered):
+    """An answer that does not even claim to be IPP, such as a web page."""

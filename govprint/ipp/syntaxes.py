@@ -15,7 +15,7 @@ _NAMES_BY_TAG = {
     Tag.CHARSET: "attributes-charset charset-configured charset-supported notify-charset",
     Tag.COLLECTION: """
         job-impressions-completed-col media-col media-col-database media-col-default
-        media-col-ready media-size media-size-supported job-storage
+        media-col-ready media-size media-size-supported job-storage document-access
     """,
     Tag.DATE_TIME: """
         date-time-at-completed date-time-at-created date-time-at-creation date-time-at-processing

@@ -110,6 +110,23 @@ class Home(Named):
         help_text="Leave empty for /ipp/int_print at the URL above. For mutual TLS, give the "
         "address at which it asks for a certificate.",
     )
+    device_authorization_endpoint = models.CharField(
+        max_length=255,
+        blank=True,
+        validators=[validate_https_url],
+        help_text="Leave empty if its metadata names one on either of the hosts above.",
+    )
+    token_endpoint = models.CharField(
+        max_length=255,
+        blank=True,
+        validators=[validate_https_url],
+        help_text="Leave empty likewise. Our secret is sent to both endpoints.",
+    )
+    scope = models.CharField(
+        max_length=255,
+        blank=True,
+        help_text="The OAuth scopes that it wants us to ask for, if any, with spaces between.",
+    )
     client_id = models.CharField("client ID", max_length=255, help_text="That it gave to us.")
     sealed_secret = models.TextField(blank=True, editable=False)
     certificate = models.ForeignKey(
@@ -127,6 +144,8 @@ class Home(Named):
     )
 
     allows_color = models.BooleanField("its people may print in colour here", default=True)
+    dialect = models.JSONField(default=dict, editable=False)
+    """What we have found that it needs of our requests (`govprint/guest/dialect.py`)."""
     proxy_holder = models.CharField(max_length=32, blank=True, editable=False)
     """The proxy process that holds the lease to follow its events (`govprint/guest/proxy.py`)."""
     proxy_leased_until = models.DateTimeField(null=True, editable=False)

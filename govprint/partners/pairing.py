@@ -128,6 +128,7 @@ def _record(name: str, slug: str, theirs: dict[str, Any], client_id: str, secret
     home = Home.objects.filter(slug=slug).first() or Home(slug=slug, name=name)
     home.url, home.ca_certificates = theirs["url"], theirs["authority"]
     home.client_id, home.client_secret = theirs["client_id"], theirs["client_secret"]
+    home.device_authorization_endpoint = home.token_endpoint = home.scope = ""  # It has metadata.
     home.printer_uri = theirs["mtls_printer_uri"]
     home.certificate = newest_own_certificate() if home.printer_uri else None
     home.save()

@@ -14,6 +14,7 @@ from govprint.home import print_clients
 from govprint.home.oauth_server import RELEASE_SCOPE
 from govprint.http.public_urls import ipps_uri, mtls_url, public_url
 from govprint.ipp.codes import GroupTag, PrinterState
+from govprint.ipp.compression import COMPRESSIONS
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.ipp.values import UNKNOWN, Range
@@ -32,7 +33,6 @@ from ipp_endpoint.describing.template import (
     media_description,
     raster_description,
 )
-from ipp_endpoint.parsing.compression import COMPRESSIONS
 from ipp_endpoint.parsing.policy import APPLICATION
 from ipp_endpoint.parsing.saved_jobs import SAVE_ATTRIBUTES
 from ipp_endpoint.registry import operations_at

@@ -14,6 +14,7 @@ from govprint.documents.ticket import Ticket
 from govprint.home.models import Authorization
 from govprint.home.print_server_jobs import check_is_theirs
 from govprint.ipp.codes import GroupTag, Operation, Status
+from govprint.ipp.compression import COMPRESSIONS
 from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes, Group
 from govprint.ipp.text import clean_text, repair_utf8
@@ -29,7 +30,6 @@ from ipp_endpoint.callers import carried_token
 from ipp_endpoint.calls import Call, Reply, Unsupported, unsupported_value
 from ipp_endpoint.describing.queue import document_formats
 from ipp_endpoint.describing.template import FIXED_CHOICES, HOLDS
-from ipp_endpoint.parsing.compression import COMPRESSIONS
 from ipp_endpoint.parsing.policy import POLICY_ATTRIBUTES, Binding, bind
 from ipp_endpoint.parsing.saved_jobs import (
     SAVE_ATTRIBUTES,

@@ -31,7 +31,7 @@ def test_a_good_connection_has_no_problem(home, admin_pages):
 
 
 def test_a_name_that_does_not_resolve(home, monkeypatch):
-    def not_found(*arguments):
+    def not_found(*arguments, **options):
         raise socket.gaierror
 
     monkeypatch.setattr(socket, "create_connection", not_found)

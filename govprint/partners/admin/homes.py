@@ -76,5 +76,6 @@ class HomeAdmin(admin.ModelAdmin[Home]):
     fieldsets = (
         (None, {"fields": ("name", "slug", "is_active", "allows_color")}),
         ("Address", {"fields": ("url", "printer_uri", "ca_certificates")}),
+        ("OAuth", {"fields": ("device_authorization_endpoint", "token_endpoint", "scope")}),
         ("Our credentials there", {"fields": ("client_id", "client_secret", "certificate")}),
     )

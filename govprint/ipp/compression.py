@@ -5,15 +5,28 @@ before the whole of it is in memory.
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from govprint.documents.scratch import CHUNK_BYTES
 from govprint.ipp.codes import Status
 from govprint.ipp.errors import IppError
 
 COMPRESSIONS = ("none", "gzip", "deflate")
+_PIECE_BYTES = 256 * 1024
 # zlib selects the format by its `wbits` argument.
 _GZIP, _RAW_DEFLATE = 16 + zlib.MAX_WBITS, -zlib.MAX_WBITS
+
+
+def expanded(chunks: Iterable[bytes], compression: str) -> Iterator[bytes]:
+    """Yields a document as it was before compression. Raises IppError if that cannot be done."""
+    if compression not in COMPRESSIONS:
+        raise IppError(Status.COMPRESSION_ERROR, f"We cannot expand {compression} data.")
+    if compression == "none":
+        yield from chunks
+        return
+    inflater = Inflater(compression)
+    for chunk in chunks:
+        yield from inflater.feed(chunk)
+    yield inflater.finish()
 
 
 class Inflater:
@@ -32,7 +45,7 @@ class Inflater:
                     return
                 self._stream = zlib.decompressobj(self._window_bits())
             try:
-                yield self._stream.decompress(self._pending, CHUNK_BYTES)
+                yield self._stream.decompress(self._pending, _PIECE_BYTES)
             except zlib.error as error:
                 raise self._error(str(error)) from None
             self._pending = self._stream.unused_data or self._stream.unconsumed_tail

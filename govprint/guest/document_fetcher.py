@@ -1,0 +1,210 @@
+"""Fetches the documents of one job that we have opened, and closes the job when it has them all.
+
+Closing too soon would drop a document and call the job printed. So the job is closed only when the
+home has shown where it ends: by number-of-documents, by last-document, or by having no next one. A
+document that is not ready leaves the job open, to be tried again for as long as the token lives.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from govprint.guest import visitor_tickets
+from govprint.guest.conversation import Conversation, Form, Request
+from govprint.guest.failures import ABSENCES, may_pass
+from govprint.guest.job_list import reasons_of, state_of
+from govprint.guest.models import FetchedJob
+from govprint.guest.output_device import readable_formats
+from govprint.i18n import say
+from govprint.ipp.codes import GroupTag, JobState, Operation, Status
+from govprint.ipp.compression import expanded
+from govprint.ipp.errors import IppError
+from govprint.ipp.message import Attributes, Message
+from govprint.jobs import intake, states, tickets
+from govprint.jobs.models import Stage
+from govprint.jobs.storage import store
+from govprint.printers.ticket_attributes import READ_ATTRIBUTES
+from govprint.printers.traits import PDF_MEDIA_TYPE
+from govprint.refusals import Refusal
+
+# A home may say "not fetchable" both of a document that is late and of one that does not exist.
+# If it does not say how many there are either, only time tells the two apart.
+WAIT_FOR_UNANNOUNCED = timedelta(seconds=10)
+_NO_SUCH_DOCUMENT = (*ABSENCES, Status.BAD_REQUEST, Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED)
+
+
+def count_in(job: Attributes) -> int:
+    """Returns the number of documents that a job has, or 0 if the home cannot say yet."""
+    counts = job.lenient("number-of-documents", int)
+    return 0 if "job-incoming" in reasons_of(job) else max([0, *counts])
+
+
+class DocumentFetcher:
+    def __init__(self, conversation: Conversation, fetched: FetchedJob) -> None:
+        self._conversation, self._fetched, self._job = conversation, fetched, fetched.job
+        self._about = {"job-id": fetched.home_job_id}
+
+    def fill(self) -> bool:
+        """Fetches what the job lacks. Returns False if it must wait for the home.
+
+        It raises Refusal or IppError if the job cannot be had.
+        """
+        self._acknowledge_job()
+        number = self._job.documents.count() + 1
+        if number > 1 and self._fetched.waiting_since is None:
+            self._acknowledge(number - 1)  # We were interrupted, perhaps just before this.
+        while not 0 < self._fetched.document_count < number:
+            try:
+                self._fetch(number)
+            except IppError as error:
+                if not self._is_past_the_end(number, error):
+                    return self._job.has_ended
+                break
+            self._acknowledge(number)
+            number += 1
+        self._close()
+        return True
+
+    def _acknowledge_job(self) -> None:
+        if self._fetched.acknowledged_at:
+            return
+        try:
+            self._conversation.ask(Request(Operation.ACKNOWLEDGE_JOB, self._about))
+        except IppError as error:
+            # Some homes say this to a repeat. If the job has really gone, the fetch will fail.
+            if error.status not in (Status.NOT_FETCHABLE, Status.NOT_POSSIBLE):
+                raise
+        self._save(acknowledged_at=timezone.now())
+
+    def _fetch(self, number: int) -> None:
+        """Adds one document to the job, with its own ticket."""
+        about = {**self._about, "document-number": number}
+        forms = [
+            Form(name, {"document-format-accepted": formats, "compression-accepted": "none"})
+            for name, formats in (("all", readable_formats()), ("PDF", PDF_MEDIA_TYPE))
+        ]
+        is_a_guess = number > 1 and not (
+            self._fetched.document_count or self._fetched.is_more_promised
+        )
+        with store.new_upload() as file:
+
+            def receive(answer: Message, data: Iterator[bytes]) -> None:
+                said = answer.merged(GroupTag.DOCUMENT, GroupTag.OPERATION)
+                if said.lenient("document-number", int) not in ([], [number]):
+                    raise IppError(Status.NOT_FOUND, f"It sent another document for {number}.")
+                file.fill(expanded(data, "".join(said.lenient("compression", str)[:1]) or "none"))
+
+            forms.append(Form("unsaid"))
+            request = Request(Operation.FETCH_DOCUMENT, about, forms, is_a_guess, receive=receive)
+            try:
+                self._add(number, file, self._conversation.ask(request))
+            except Refusal as refusal:
+                self._decline(number, refusal)
+                raise
+
+    def _add(self, number: int, file: store.NewFile, answer: Message) -> None:
+        said = answer.merged(GroupTag.JOB, GroupTag.OPERATION, GroupTag.DOCUMENT)
+        if not any(name in said for name in READ_ATTRIBUTES):
+            said = Attributes({**self._describe_document(number), **said})
+        options, changes = visitor_tickets.read_options_from_home(said)
+        earlier = self._fetched.document_options.get(str(number), {})
+        ticket = self._job.ticket.with_options({**earlier, **options})
+        with transaction.atomic():
+            intake.add_document(self._job, intake.Arrival(file, format=PDF_MEDIA_TYPE), ticket)
+            self._note(changes)
+            is_last = said.lenient("last-document", bool)
+            count = self._fetched.document_count or (number if is_last == [True] else 0)
+            self._save(
+                document_count=count, is_more_promised=is_last == [False], waiting_since=None
+            )
+
+    def _acknowledge(self, number: int) -> None:
+        """Confirms a document. It is safely here by now, so a refusal changes nothing."""
+        about = {**self._about, "document-number": number}
+        try:
+            self._conversation.ask(Request(Operation.ACKNOWLEDGE_DOCUMENT, about))
+        except IppError as error:
+            if may_pass(error):
+                raise
+
+    def _decline(self, number: int, refusal: Refusal) -> None:
+        is_too_large = isinstance(refusal, store.TooLarge)
+        status = Status.REQUEST_ENTITY_TOO_LARGE if is_too_large else Status.NOT_POSSIBLE
+        why = {"fetch-status-code": status, "fetch-status-message": refusal.message}
+        about = {**self._about, "document-number": number, **why}
+        with suppress(IppError):
+            self._conversation.ask(Request(Operation.ACKNOWLEDGE_DOCUMENT, about, is_optional=True))
+
+    def _is_past_the_end(self, number: int, error: IppError) -> bool:
+        """Says whether a refusal means that there are no more documents, or else that we wait.
+
+        If it means neither, the error is raised.
+        """
+        is_not_ready = error.status == Status.NOT_FETCHABLE
+        if not is_not_ready and error.status not in _NO_SUCH_DOCUMENT:
+            raise error
+        job = self._describe_job()
+        if (state := state_of(job)) and state.is_final:
+            stage = Stage.CANCELED if state == JobState.CANCELED else Stage.ABORTED
+            message = say("{home} withdrew a document before it could print.", home=self._job.home)
+            states.move(self._job, stage, message=message)
+            return False
+        is_growing = "job-incoming" in reasons_of(job)
+        if not self._fetched.document_count and not is_growing:
+            self._save(document_count=count_in(job) or self._count_documents())
+        count = self._fetched.document_count
+        if number > 1 and 0 < count < number:
+            return True
+        is_owed = number == 1 or count or is_growing or self._fetched.is_more_promised
+        if not is_owed and not is_not_ready:
+            return True
+        if self._fetched.waiting_since is None:
+            self._save(waiting_since=timezone.now())
+        waited = timezone.now() - (self._fetched.waiting_since or timezone.now())
+        if waited < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_growing)):
+            return False
+        if is_owed:
+            raise error
+        return True
+
+    def _describe_job(self) -> Attributes:
+        wanted = {"requested-attributes": ["job-state", "job-state-reasons", "number-of-documents"]}
+        request = Request(Operation.GET_JOB_ATTRIBUTES, self._about, [Form(attributes=wanted)])
+        answer = self._conversation.ask_if_supported(request)
+        return answer.group(GroupTag.JOB) if answer else Attributes()
+
+    def _describe_document(self, number: int) -> Attributes:
+        about = {**self._about, "document-number": number}
+        answer = self._conversation.ask_if_supported(
+            Request(Operation.GET_DOCUMENT_ATTRIBUTES, about)
+        )
+        return answer.group(GroupTag.DOCUMENT) if answer else Attributes()
+
+    def _count_documents(self) -> int:
+        answer = self._conversation.ask_if_supported(Request(Operation.GET_DOCUMENTS, self._about))
+        return len(answer.every(GroupTag.DOCUMENT)) if answer else 0
+
+    @transaction.atomic
+    def _close(self) -> None:
+        """Fits the job's tickets to the printer, and sends it to be checked."""
+        states.lock(self._job)
+        intake.check_open(self._job)
+        documents = self._job.printable_documents
+        fitted = visitor_tickets.fit_for_visitor(self._job, self._fetched.visit)
+        if fitted.changes:
+            self._note(list(fitted.changes), **tickets.store(documents, fitted))
+        self._save(document_count=len(documents))
+        intake.close_job(self._job)
+
+    def _note(self, changes: list[str], **fields: object) -> None:
+        if changes:
+            changes = list(dict.fromkeys([*self._job.changes, *changes]))
+            states.amend(self._job, "job-config-changed", changes=changes, **fields)
+
+    def _save(self, **fields: object) -> None:
+        if any(getattr(self._fetched, name) != value for name, value in fields.items()):
+            FetchedJob.objects.filter(pk=self._fetched.pk).update(**fields)
+            self._fetched.refresh_from_db(fields=list(fields))

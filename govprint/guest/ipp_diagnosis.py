@@ -1,0 +1,193 @@
+"""The IPP half of `diagnosis.py`: it sends every operation that needs no visitor.
+
+What a home lists in operations-supported proves little, so each operation is really sent. Those on
+a job name one that cannot exist. "Not found" then shows that the home has the operation and accepts
+our credentials. The subscription and the device that the test makes are removed again.
+"""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Mapping
+
+from govprint.guest import failures
+from govprint.guest.connection import infrastructure_printer
+from govprint.guest.conversation import Conversation, Form, Request
+from govprint.guest.failures import DENIALS
+from govprint.guest.findings import Findings
+from govprint.guest.introduction import introduce
+from govprint.guest.manners import OWN_IDENTITY, Access, Manner
+from govprint.guest.output_device import description_of, readable_formats
+from govprint.http.client import CONNECT_SECONDS
+from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
+from govprint.ipp.errors import CredentialsRefused, IppError, TransportError
+from govprint.ipp.message import Attributes, Group, Message
+from govprint.partners.models import Home
+from govprint.printers.models import Printer
+
+# The operations that a home must support for us to print its people's jobs.
+NEEDED = (
+    *(Operation.GET_JOBS, Operation.FETCH_JOB, Operation.ACKNOWLEDGE_JOB),
+    *(Operation.FETCH_DOCUMENT, Operation.UPDATE_JOB_STATUS),
+)
+_NO_JOB = {"job-id": MAX_INTEGER}
+_NO_DOCUMENT = {**_NO_JOB, "document-number": 1}
+
+
+class _Probe:
+    """Sends single requests, and keeps how each was refused."""
+
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
+        self.outcomes: dict[Operation, IppError | None] = {}
+
+    def __call__(
+        self,
+        operation: Operation,
+        about: Mapping[str, object],
+        *groups: Group,
+        manner: Manner = OWN_IDENTITY,
+    ) -> Message | None:
+        self.outcomes[operation] = None
+        try:
+            return self._conversation.send(Request(operation, about), manner, Form(groups=groups))
+        except IppError as error:
+            self.outcomes[operation] = error
+            return None
+
+
+def examine_printer(home: Home, printer: Printer, found: Findings) -> None:
+    made_up = Access(home.client_id, secrets.token_urlsafe(), defaultdict(lambda: home.url))
+    try:
+        with infrastructure_printer(home, seconds=2 * CONNECT_SECONDS) as client:
+            said = _describe(Conversation(home, client, Access(home.client_id)), found)
+            probe = _Probe(Conversation(home, client, made_up, printer))
+            probe(Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, {}, description_of(printer))
+            _try_jobs(probe, found)
+            _try_events(probe, found)
+            outcomes = dict(probe.outcomes)
+            if outcomes[Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES] is None:
+                probe(Operation.DEREGISTER_OUTPUT_DEVICE, {})
+    except (IppError, TransportError) as error:
+        found.problems.append(
+            f"IPP: its Infrastructure Printer cannot be used: {failures.in_words(error)}. "
+            "Check its URI."
+        )
+        return
+    _judge_operations(outcomes, found)
+    _judge_credentials(outcomes, said, found)
+
+
+def _describe(conversation: Conversation, found: Findings) -> Attributes:
+    try:
+        said = introduce(conversation)
+    except IppError as error:
+        if error.status not in DENIALS:
+            raise
+        return Attributes()
+    major, minor = conversation.client.version
+    found.proved.append(f"Its Infrastructure Printer answers in IPP/{major}.{minor}.")
+    formats = {name.lower() for name in said.lenient("document-format-supported", str)}
+    if formats and not formats & set(readable_formats()):
+        found.problems.append(
+            f"Formats: it holds only {', '.join(sorted(formats))}, which we cannot read. "
+            "Ask its administrator to turn on PDF."
+        )
+    return said
+
+
+def _try_jobs(probe: _Probe, found: Findings) -> None:
+    listed = probe(Operation.GET_JOBS, {"which-jobs": "fetchable"}, manner=Manner())
+    if listed and listed.every(GroupTag.JOB):
+        found.doubts.append(
+            "Privacy: it listed jobs for a token that we made up, so it may offer a visitor "
+            "somebody else's. Tell its supplier."
+        )
+    probe(Operation.FETCH_JOB, _NO_JOB)
+    probe(Operation.ACKNOWLEDGE_JOB, _NO_JOB)
+    probe(Operation.FETCH_DOCUMENT, _NO_DOCUMENT, manner=Manner())
+    probe(Operation.ACKNOWLEDGE_DOCUMENT, _NO_DOCUMENT)
+    of_document = Group.of(GroupTag.DOCUMENT, {"output-device-document-state": JobState.PROCESSING})
+    probe(Operation.UPDATE_DOCUMENT_STATUS, _NO_DOCUMENT, of_document)
+    of_job = Group.of(GroupTag.JOB, {"output-device-job-state": JobState.PROCESSING})
+    probe(Operation.UPDATE_JOB_STATUS, _NO_JOB, of_job)
+
+
+def _try_events(probe: _Probe, found: Findings) -> None:
+    lease = {"notify-lease-duration": 60}
+    template = {"notify-pull-method": "ippget", "notify-events": "job-fetchable", **lease}
+    made = probe(
+        Operation.CREATE_PRINTER_SUBSCRIPTIONS, {}, Group.of(GroupTag.SUBSCRIPTION, template)
+    )
+    ids = made.group(GroupTag.SUBSCRIPTION).lenient("notify-subscription-id", int) if made else []
+    answers = []
+    for each in ids[:1]:
+        about = {"notify-subscription-id": each}
+        answers = [
+            probe(
+                Operation.GET_NOTIFICATIONS, {"notify-subscription-ids": each, "notify-wait": False}
+            ),
+            probe(Operation.RENEW_SUBSCRIPTION, about, Group.of(GroupTag.SUBSCRIPTION, lease)),
+            probe(Operation.CANCEL_SUBSCRIPTION, about),
+        ]
+    if answers and all(answers):
+        found.proved.append("We subscribed to its events, read them, renewed and cancelled.")
+    else:
+        found.unproved.append(
+            "That we can follow its events, since it would not let us. Printing works without "
+            "them, but starts a few seconds later, and may not stop when a visitor cancels."
+        )
+
+
+def _judge_operations(outcomes: dict[Operation, IppError | None], found: Findings) -> None:
+    refused = {operation: error for operation, error in outcomes.items() if error}
+    missing = [
+        each for each, error in refused.items() if error.status == Status.OPERATION_NOT_SUPPORTED
+    ]
+    if names := ", ".join(each.label for each in missing if each in NEEDED):
+        found.problems.append(
+            f"Missing operation: it does not support {names}. "
+            "Check that the URI is that of its Infrastructure Printer."
+        )
+    found.problems += [
+        f"IPP: it failed at {each.label}: {failures.in_words(error)}. Tell its administrator."
+        for each, error in refused.items()
+        if each in NEEDED and each not in missing and error.status >= Status.INTERNAL_ERROR
+    ]
+    answered = [
+        each.label
+        for each in NEEDED
+        if (error := refused.get(each)) is None
+        or not (isinstance(error, CredentialsRefused) or error.status >= Status.INTERNAL_ERROR)
+    ]
+    if answered:
+        found.proved.append(f"It has the operations {', '.join(answered)}.")
+
+
+def _judge_credentials(
+    outcomes: dict[Operation, IppError | None], said: Attributes, found: Findings
+) -> None:
+    """Decides whether our credentials are accepted, refused, or not what it goes by."""
+    errors = [
+        error
+        for operation, error in outcomes.items()
+        # Those two carried the made-up token, and so may have been refused for that.
+        if operation not in (Operation.GET_JOBS, Operation.FETCH_DOCUMENT)
+        and not (error and error.status >= Status.INTERNAL_ERROR)
+    ]
+    denials = [error for error in errors if error and error.status in DENIALS]
+    if len(denials) < len(errors):
+        found.proved.append("Its Infrastructure Printer does not turn our credentials away.")
+    if not denials or len(denials) < len(errors):
+        return
+    challenges = " ".join(e.challenge for e in denials if isinstance(e, CredentialsRefused)).lower()
+    ways = said.lenient("uri-authentication-supported", str)
+    takes_tokens = "bearer" in challenges or (not challenges and "oauth" in ways)
+    if takes_tokens and "basic" not in challenges:
+        found.unproved.append(
+            "That its Infrastructure Printer knows us. It asks for a visitor's token every time."
+        )
+    else:
+        found.problems.append(
+            "Credentials: its Infrastructure Printer refuses them: "
+            f"{failures.in_words(denials[0])}. Ask its administrator to register our client ID there too."
+        )
