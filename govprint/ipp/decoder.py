@@ -11,7 +11,7 @@ the sender may be anyone.
 
 from dataclasses import dataclass
 
-from govprint.ipp.codes import DELIMITER_TAGS, GroupTag, Status, Tag
+from govprint.ipp.codes import DELIMITER_TAGS, GroupTag, Operation, Status, Tag
 from govprint.ipp.encoder import HEADER
 from govprint.ipp.errors import BadRequest, IppError
 from govprint.ipp.message import Attributes, Group, Message
@@ -19,6 +19,9 @@ from govprint.ipp.values import MAX_FIELD_OCTETS, UNKNOWN, Value, unpack
 
 MAX_ATTRIBUTE_OCTETS = 1_000_000
 MAX_NESTING = 16
+
+# The request and the group in which an IPP Proxy passes on a printer's own attributes.
+_RELAYED = (Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, GroupTag.PRINTER)
 
 
 @dataclass(slots=True)
@@ -35,12 +38,14 @@ class Decoder:
 
     A tolerant decoder is for the answers of printers and other peers. It keeps the first of a
     repeated attribute and reads a malformed value as unknown, where a strict one raises BadRequest.
+    Even a strict one is tolerant of the attributes that a proxy passes on from a printer. The proxy
+    cannot mend them, and the PWG's ippproxy exits if they are refused.
     """
 
     def __init__(self, *, tolerant: bool = False) -> None:
         self.message: Message | None = None
         """What has been read so far. Its header is enough to address an error to the request."""
-        self._tolerant = tolerant
+        self._always_tolerant = self._tolerant = tolerant
         self._buffer = bytearray()
         self._consumed = 0
         self._levels: list[_Level] = []
@@ -116,6 +121,7 @@ class Decoder:
         if tag == 0:
             raise BadRequest("Group tag 0x00 is reserved.")
         if tag != GroupTag.END:
+            self._tolerant = self._always_tolerant or (message.code, tag) == _RELAYED
             message.groups.append(Group(tag))
             self._levels = [_Level(message.groups[-1].attributes)]
 

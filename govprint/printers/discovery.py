@@ -27,7 +27,7 @@ from govprint.printers.drivers.network import NetworkDriver
 from govprint.printers.models import Printer, only_a4
 from govprint.printers.problems import OFFLINE
 from govprint.printers.ticket_attributes import finishing_kind
-from govprint.printers.traits import read_traits
+from govprint.printers.traits import keywords, read_traits
 
 CAPABILITY_FIELDS = ("color", "duplex", "media", "finishings")
 STATE_FIELDS = ("device_state", "device_state_reasons")
@@ -50,7 +50,7 @@ def read_capabilities(printer: Printer) -> None:
     said, major_version = _first_answer(printer)
     apply_capabilities(printer, said, major_version)
     apply_state(printer, said)
-    if not (printer.traits.takes_pdf or printer.traits.raster_types):
+    if not printer.traits.takes_our_formats:
         raise PrinterRefused("The printer takes neither PDF nor PWG Raster.")
 
 
@@ -71,19 +71,19 @@ def apply_capabilities(printer: Printer, said: Attributes, major_version: int = 
     # The lowest number is the plainest: staple, before staple-top-left.
     numbers = sorted(said.lenient("finishings-supported", int), reverse=True)
     kinds = {kind: number for number in numbers if (kind := finishing_kind(number)) in FINISHINGS}
-    sizes = set(map(_known_size, said.lenient("media-supported", str)))
-    modes = said.lenient("print-color-mode-supported", str)
-    printer.color = any(said.lenient("color-supported", bool)) or "color" in modes
-    printer.duplex = "two-sided-long-edge" in said.lenient("sides-supported", str)
+    numbered = {str(kind): number for kind, number in kinds.items()}
+    traits = read_traits(said, numbered, major_version)
+    sizes = set(map(_known_size, keywords(said, "media-supported")))
+    printer.color = _has_color(said) and not traits.takes_only_grey
+    printer.duplex = "two-sided-long-edge" in keywords(said, "sides-supported")
     printer.media = [name for name in media.LABELS if name in sizes] or only_a4()
     printer.finishings = [name for name in FINISHINGS if name in kinds]
-    numbered = {str(kind): number for kind, number in kinds.items()}
-    printer.traits_json = asdict(read_traits(said, numbered, major_version))
+    printer.traits_json = asdict(traits)
 
 
 def apply_state(printer: Printer, said: Attributes) -> None:
     state = PrinterState.find(next(iter(said.lenient("printer-state", int)), None))
-    reasons = (reason for reason in said.lenient("printer-state-reasons", str) if reason != "none")
+    reasons = (reason for reason in keywords(said, "printer-state-reasons") if reason != "none")
     printer.device_state = state.keyword if state else ""
     printer.device_state_reasons = list(filter(_KEYWORD.fullmatch, reasons))[:_MAX_REASONS]
 
@@ -123,9 +123,24 @@ def _first_answer(printer: Printer) -> tuple[Attributes, int]:
     raise errors[0]
 
 
+def _has_color(said: Attributes) -> bool:
+    """Says whether the printer prints in colour.
+
+    The PWG's ippproxy does not pass on color-supported, and an old printer has no
+    print-color-mode-supported. Only then do its raster types decide, because some mono printers
+    take colour raster too.
+    """
+    flags = said.lenient("color-supported", bool)
+    modes = keywords(said, "print-color-mode-supported")
+    if flags or modes:
+        return any(flags) or "color" in modes
+    types = keywords(said, "urf-supported") + keywords(said, "pwg-raster-document-type-supported")
+    return any("rgb" in name for name in types)
+
+
 def _known_size(name: str) -> str | None:
     """Returns our name for the size in a printer's media keyword, or None if we have none."""
     try:
-        return media.name_of(media.size_of(name.lower()))
+        return media.name_of(media.size_of(name))
     except ValueError:
         return None

@@ -32,6 +32,16 @@ class Traits:
     finishing_numbers: dict[str, int] = field(default_factory=dict)
     """The printer's own enum for "staple" and "punch", which may name a position."""
 
+    @property
+    def takes_our_formats(self) -> bool:
+        """Whether we can write any format that it takes."""
+        return self.takes_pdf or bool(self.raster_types)
+
+    @property
+    def takes_only_grey(self) -> bool:
+        """Whether all that we can send it is grey raster, whatever inks it has."""
+        return not self.takes_pdf and bool(self.raster_types) and "srgb_8" not in self.raster_types
+
     def raster_options(self, ticket: Ticket) -> RasterOptions:
         """Returns how to rasterise for a ticket, in the printer's best type for the colour mode."""
         grey = ["sgray_8", "black_1"]
@@ -46,10 +56,10 @@ class Traits:
 
 def read_traits(said: Attributes, finishing_numbers: dict[str, int], major_version: int) -> Traits:
     """Returns the traits that a printer's attributes show. One that lists no format is sent PDF."""
-    formats = [name.lower() for name in said.lenient("document-format-supported", str)]
+    formats = keywords(said, "document-format-supported")
     copies = [each.upper for each in said.lenient("copies-supported", Range)]
-    types = said.lenient("pwg-raster-document-type-supported", str) or ["sgray_8"]
-    backs = said.lenient("pwg-raster-document-sheet-back", str)
+    types = keywords(said, "pwg-raster-document-type-supported") or ["sgray_8"]
+    backs = keywords(said, "pwg-raster-document-sheet-back")
     return Traits(
         ipp_major_version=major_version,
         takes_pdf=PDF_MEDIA_TYPE in formats or not formats,
@@ -63,6 +73,11 @@ def read_traits(said: Attributes, finishing_numbers: dict[str, int], major_versi
         sheet_back=next((name for name in backs if name in get_args(SheetBack)), "normal"),
         finishing_numbers=finishing_numbers,
     )
+
+
+def keywords(said: Attributes, name: str) -> list[str]:
+    """Returns an attribute's keywords in lower case, once each. Some printers use capitals."""
+    return list(dict.fromkeys(word.lower() for word in said.lenient(name, str)))
 
 
 def _resolution(said: Attributes) -> int:

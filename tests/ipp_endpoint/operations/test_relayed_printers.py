@@ -1,0 +1,188 @@
+"""Real printers behind a proxy that passes on what they say, as the PWG's ippproxy does."""
+
+import uuid
+
+import pytest
+
+from govprint.accounting.models import Charge
+from govprint.documents.media import A4
+from govprint.printers.models import Printer
+from govprint.releases.gate import release
+from tests.support import wire
+from tests.support.captured_printer import CAPTURES, capture, captured_printer, printer_records
+from tests.support.pdfs import make_pdf, page_texts
+from tests.support.service import fresh, hold, run_work
+from tests.support.wire import COLLECTION, DOCUMENT, ENUM, INTEGER, JOB, KEYWORD, MIME, PRINTER, URI
+
+PATH = "/ipp/printers/branch"
+DEVICE = (URI, "output-device-uuid", uuid.uuid4().urn)
+FIRST = (INTEGER, "document-number", 1)
+PDF, RASTER = "application/pdf", "image/pwg-raster"
+PAPER = (KEYWORD, "media-supported", A4)
+COLOUR = (KEYWORD, "print-color-mode-supported", "color", "monochrome")
+ONLY_RASTER = (MIME, "document-format-supported", "image/urf", RASTER)
+# How the names begin that ippproxy asks a printer for. color-supported is not among them.
+RELAYED = (
+    *("copies", "document-format", "finishings", "media", "print-", "printer-resolution"),
+    *("printer-state", "pwg-raster", "sides", "urf"),
+)
+
+
+@pytest.fixture
+def branch(database):
+    return Printer.objects.create(name="Branch", slug="branch", driver="proxy")
+
+
+@pytest.fixture
+def proxy(site, branch):
+    return site.queue(PATH, wire.basic("root", branch.rotate_secret()))
+
+
+def describe(proxy, *attributes):
+    proxy("Update-Output-Device-Attributes", DEVICE, groups=[(PRINTER, attributes)]).ok()
+
+
+def relay_attributes(proxy, printer):
+    """Asks the printer to describe itself, and sends us the very octets of its answer."""
+    names = [name for name in printer.said.every(PRINTER)[0] if name.startswith(RELAYED)]
+    said = queue_of(printer)("Get-Printer-Attributes", (KEYWORD, "requested-attributes", *names))
+    operation = wire.OPERATIONS["Update-Output-Device-Attributes"]
+    head = wire.message(operation, [(URI, "printer-uri", proxy.peer.uri(PATH)), DEVICE])
+    records = b"".join(octets for _, octets in printer_records(said.raw))
+    body = head[:-1] + bytes([PRINTER]) + records + head[-1:]
+    proxy.peer.post_ipp(PATH, body, proxy.authorization).ok()
+
+
+def queue_of(printer):
+    return wire.Peer(printer.uri.replace("ipp:", "http:"), None).queue("/ipp/print")
+
+
+def relay_job(proxy, job, printer, accepted):
+    """Fetches a job and prints it. Like ippproxy, it says "completed" whatever happened."""
+
+    def report(operation, group, subject, state, *attributes):
+        said = [(ENUM, f"output-device-{subject}-state", state)]
+        proxy(operation, DEVICE, *attributes, job=job, groups=[(group, said)])
+
+    ticket = proxy("Fetch-Job", DEVICE, job=job)
+    if ticket.status == wire.NOT_FETCHABLE:
+        return
+    proxy("Acknowledge-Job", DEVICE, job=job).ok()
+    report("Update-Job-Status", JOB, "job", wire.PROCESSING)
+    report("Update-Document-Status", DOCUMENT, "document", wire.PROCESSING, FIRST)
+    formats = (MIME, "document-format-accepted", accepted)
+    fetched = proxy("Fetch-Document", DEVICE, FIRST, formats, job=job)
+    if fetched.status == wire.OK:
+        options = [(INTEGER, "copies", ticket["copies"]), (KEYWORD, "sides", ticket["sides"])]
+        sent = queue_of(printer)(
+            "Print-Job",
+            (MIME, "document-format", accepted),
+            groups=[(JOB, options)],
+            data=fetched.data,
+        )
+        if sent.status == wire.OK:
+            report("Update-Document-Status", DOCUMENT, "document", wire.COMPLETED, FIRST)
+        proxy("Acknowledge-Document", DEVICE, FIRST, job=job)
+    report("Update-Job-Status", JOB, "job", wire.COMPLETED)
+    run_work()
+
+
+def released_at(branch, owner, **ticket):
+    job = hold(owner, make_pdf(2, color=[1]), **ticket)
+    release(owner, [job.pk], fresh(branch))
+    run_work()
+    return job, job.children.get().pk
+
+
+def test_an_attribute_that_the_printer_repeats_is_read_once(proxy, branch):
+    describe(proxy, PAPER, COLOUR, (KEYWORD, "print-color-mode-supported", "monochrome"))
+    assert fresh(branch).color
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        (COLLECTION, "media-col-default", [(KEYWORD, "media-type", "a")] * 2),
+        (wire.BOOLEAN, "finishings-col-supported", b"\xff"),
+        (wire.RANGE, "copies-supported", b"\0\0\0\1"),
+    ],
+    ids=["repeated member", "boolean of 255", "short range"],
+)
+def test_one_malformed_attribute_does_not_lose_the_rest(proxy, branch, odd):
+    describe(proxy, odd, PAPER)
+    describe(proxy, COLOUR)  # This reads back what the first update stored.
+    assert fresh(branch).color
+
+
+def test_what_the_proxy_says_for_itself_is_still_read_strictly(proxy):
+    answer = proxy("Update-Output-Device-Attributes", DEVICE, DEVICE, groups=[(PRINTER, [PAPER])])
+    assert answer["status-message"] == "output-device-uuid appears twice."
+    answer = proxy("Get-Printer-Attributes", groups=[(PRINTER, [PAPER, PAPER])])
+    assert answer["status-message"] == "media-supported appears twice."
+
+
+def test_keywords_in_capitals_are_understood(proxy, branch, owner):
+    describe(
+        proxy,
+        PAPER,
+        ONLY_RASTER,
+        (KEYWORD, "print-color-mode-supported", "Color"),
+        (KEYWORD, "sides-supported", "One-Sided", "Two-Sided-Long-Edge"),
+        (KEYWORD, "pwg-raster-document-type-supported", "Sgray_8", "Srgb_8"),
+        (KEYWORD, "pwg-raster-document-sheet-back", "Rotated"),
+    )
+    printer = fresh(branch)
+    assert (printer.color, printer.duplex, printer.traits.sheet_back) == (True, True, "rotated")
+    _, child = released_at(branch, owner)
+    assert proxy("Fetch-Document", DEVICE, FIRST, job=child).ok().data.startswith(b"RaS2")
+
+
+@pytest.mark.parametrize(
+    ("said", "has_colour"),
+    [
+        ([(KEYWORD, "urf-supported", "W8", "SRGB24")], True),
+        ([(KEYWORD, "pwg-raster-document-type-supported", "srgb_8")], True),
+        ([(KEYWORD, "urf-supported", "W8")], False),
+        ([(KEYWORD, "urf-supported", "SRGB24"), (*COLOUR[:2], "monochrome")], False),
+        ([(KEYWORD, "urf-supported", "SRGB24"), (wire.BOOLEAN, "color-supported", False)], False),
+    ],
+)
+def test_raster_types_show_colour_only_when_nothing_else_does(proxy, branch, said, has_colour):
+    describe(proxy, PAPER, *said)
+    assert fresh(branch).color == has_colour
+
+
+def test_colour_is_not_offered_where_we_can_send_only_grey(proxy, branch):
+    types = (KEYWORD, "pwg-raster-document-type-supported", "sgray_8", "adobe-rgb_8")
+    describe(proxy, PAPER, COLOUR, ONLY_RASTER, types)
+    assert not fresh(branch).color
+
+
+def test_a_state_reason_that_the_printer_repeats_is_shown_once(proxy):
+    reasons = (KEYWORD, "printer-state-reasons", "media-empty-error", "media-empty-error")
+    describe(proxy, (ENUM, "printer-state", 5), reasons)
+    assert proxy("Get-Printer-Attributes").all("printer-state-reasons") == ["media-empty-error"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CAPTURES)
+def test_a_real_printer_prints_what_is_charged_or_nothing_is_charged(proxy, branch, owner, name):
+    with captured_printer(capture(name)) as printer:
+        formats = printer.said.all("document-format-supported")
+        accepted = next(each for each in (PDF, RASTER, "image/urf") if each in formats)
+        relay_attributes(proxy, printer)
+        job, child = released_at(branch, owner, copies=2, sides="two-sided-long-edge")
+        relay_job(proxy, child, printer, accepted)
+    if accepted == "image/urf":
+        assert (fresh(job).state, printer.jobs, Charge.objects.count()) == ("pending-held", [], 0)
+        return
+    (printed,) = printer.jobs
+    data = printed.documents[0].data
+    pages = len(page_texts(data)) if accepted == PDF else data.count(b"PwgRaster")
+    is_two_sided = "two-sided-long-edge" in printer.said.all("sides-supported")
+    assert printed.ticket["sides"] == ["two-sided-long-edge" if is_two_sided else "one-sided"]
+    assert pages * printed.ticket["copies"][0] == 4
+    assert (fresh(job).state, Charge.objects.get().impressions) == ("completed", 4)
+    # A raster printer that names no types is sent grey, so is not asked for colour.
+    if accepted == PDF or printer.said.all("pwg-raster-document-type-supported"):
+        assert Charge.objects.get().color_impressions == 2 * printer.said["color-supported"]
