@@ -8,6 +8,7 @@ our credentials. The subscription and the device that the test makes are removed
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping
+from http import HTTPStatus
 
 from govprint.guest import failures
 from govprint.guest.connection import infrastructure_printer
@@ -182,12 +183,22 @@ def _judge_credentials(
     challenges = " ".join(e.challenge for e in denials if isinstance(e, CredentialsRefused)).lower()
     ways = said.lenient("uri-authentication-supported", str)
     takes_tokens = "bearer" in challenges or (not challenges and "oauth" in ways)
+    answer = failures.in_words(denials[0])
+    advice = "Ask its administrator to register our client ID there too."
     if takes_tokens and "basic" not in challenges:
         found.unproved.append(
             "That its Infrastructure Printer knows us. It asks for a visitor's token every time."
         )
+    elif all(_asks_who_we_are(error) for error in denials):
+        found.problems.append(f"Credentials: its Infrastructure Printer says {answer}. {advice}")
     else:
-        found.problems.append(
-            "Credentials: its Infrastructure Printer refuses them: "
-            f"{failures.in_words(denials[0])}. Ask its administrator to register our client ID there too."
+        found.doubts.append(
+            f"Credentials: its Infrastructure Printer says {answer}. It may want a visitor's token "
+            "on every request. If a test print fails too, ask its administrator about our client ID."
         )
+
+
+def _asks_who_we_are(error: IppError) -> bool:
+    if isinstance(error, CredentialsRefused):
+        return error.http_status == HTTPStatus.UNAUTHORIZED
+    return error.status == Status.NOT_AUTHENTICATED

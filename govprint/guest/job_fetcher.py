@@ -36,6 +36,7 @@ from govprint.ipp.message import Attributes
 from govprint.jobs import intake, states
 from govprint.jobs.models import Stage
 from govprint.printers.queues import direct_queue
+from govprint.printers.ticket_attributes import READ_ATTRIBUTES
 from govprint.refusals import Refusal
 
 MAX_JOBS = 200
@@ -128,6 +129,10 @@ class Fetcher:
         answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
         fetched = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
         said = Attributes({**listed, **fetched})
+        if not any(name in said for name in READ_ATTRIBUTES):
+            request = Request(Operation.GET_JOB_ATTRIBUTES, {"job-id": job_id})
+            if described := self.conversation.ask_if_supported(request):
+                said = Attributes({**described.group(GroupTag.JOB), **said})
         options, changes = read_options_from_home(said)
         by_document: dict[str, Any] = {}
         for at, document in enumerate(answer.every(GroupTag.DOCUMENT), start=1):

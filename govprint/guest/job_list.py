@@ -83,6 +83,8 @@ def reasons_of(job: Attributes) -> set[str]:
 def _list(conversation: Conversation, visit: Visit) -> Message:
     """Sends Get-Jobs. If that gets nothing, it finds out the visitor's name and tries with that."""
     request = Request(Operation.GET_JOBS, {}, _FORMS, is_useful=partial(_has_any, visit))
+    if not visit.is_fetching:  # This is only a late look, and the token may have been spent.
+        return conversation.ask(request._replace(is_optional=True))
     if recall(visit.home, "asks_for_name"):
         _find_name(conversation, visit)
     try:

@@ -12,7 +12,9 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
+from govprint.ipp.codes import Tag
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
+from govprint.ipp.values import MAX_FIELD_OCTETS, Value
 
 
 class Manner(NamedTuple):
@@ -27,6 +29,8 @@ class Manner(NamedTuple):
     """Which of `Access.uris` goes with the token."""
     user: str = "visitor"
     """Whose name is the requesting-user-name: "visitor", "ours" or "nobody"."""
+    syntax: str = "octets"
+    """The registered "octets", split if long. The paper gives none, so also "whole" or "text"."""
 
     @property
     def has_token(self) -> bool:
@@ -47,6 +51,11 @@ _CARRIAGES = (
         for place, is_base64 in _IN_ATTRIBUTES
     ),
     *(Manner(place, True, is_base64) for place, is_base64 in _IN_ATTRIBUTES),
+    *(
+        Manner(place, False, is_base64, syntax=syntax)
+        for syntax in ("whole", "text")
+        for place, is_base64 in _IN_ATTRIBUTES
+    ),
 )
 EVERY_MANNER = tuple(
     each._replace(user=user) for user in ("visitor", "ours", "nobody") for each in _CARRIAGES
@@ -73,9 +82,11 @@ class Access:
         if manner.place == "nowhere":
             return {**who}
         token = b64encode(self.token.encode()) if manner.is_base64 else self.token.encode()
-        size = MAX_TEXT_OCTETS  # A long token is split, since one value has a size limit.
+        size = MAX_FIELD_OCTETS if manner.syntax == "whole" else MAX_TEXT_OCTETS
+        tag = Tag.TEXT if manner.syntax == "text" else Tag.OCTET_STRING
+        pieces = [Value(tag, token[at : at + size]) for at in range(0, len(token), size)]
         access = {
-            "access-oauth-token": [token[at : at + size] for at in range(0, len(token), size)],
+            "access-oauth-token": pieces,
             "access-oauth-uri": self.uris[manner.uri],
         }
         return {**who, **(access if manner.place == "attributes" else {manner.place: access})}

@@ -163,11 +163,14 @@ def request_claims(home: Home, token: str) -> dict[str, str]:
 def _post(home: Home, subject: str, url: str, forms: list[dict[str, str]]) -> Answer:
     """Posts the first of the forms that the home takes, with our credentials as it wants them."""
     ways = _ways_to_authenticate(home)
-    first = recall(home, subject) or recall(home, "device")
+    known_way = recall(home, subject) or recall(home, "device")
+    different = [each for at, each in enumerate(forms) if each not in forms[:at]]
+    if recall(home, "refuses_extras"):
+        different.sort(key=lambda form: "output_device_uuid" in form)
     refusals: list[OAuthError] = []
-    for way in sorted(ways, key=lambda name: name != first):
+    for way in sorted(ways, key=lambda name: name != known_way):
         auth, fields = ways[way]
-        for form in [each for at, each in enumerate(forms) if each not in forms[:at]]:
+        for form in different:
             try:
                 answer = _exchange(home, url, data=form | fields, auth=auth)
             except OAuthError as error:
@@ -179,10 +182,19 @@ def _post(home: Home, subject: str, url: str, forms: list[dict[str, str]]) -> An
                     break
             else:
                 remember(home, subject, way)
+                if subject == "device":
+                    remember(home, "refuses_extras", "output_device_uuid" not in form)
                 return answer
         if refusals[-1].code == "invalid_scope":
             raise refusals[-1]
-    raise next((each for each in refusals if each.code != "invalid_client"), refusals[0])
+    raise _most_telling(refusals)
+
+
+def _most_telling(refusals: list[OAuthError]) -> OAuthError:
+    """Returns the refusal to report. "invalid_request" may only be about how we sent the secret."""
+    of_scope = (each for each in refusals if "scope" in str(each).lower())
+    of_client = (each for each in refusals if each.code != "invalid_request")
+    return next(of_scope, None) or next(of_client, refusals[0])
 
 
 def _ways_to_authenticate(home: Home) -> dict[str, tuple[tuple[str, str] | None, dict[str, str]]]:

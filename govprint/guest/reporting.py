@@ -16,6 +16,7 @@ from govprint.documents.ticket import Ticket
 from govprint.guest import failures, visits
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.conversation import Conversation, Form, Request
+from govprint.guest.dialect import recall, remember
 from govprint.guest.job_list import state_of
 from govprint.guest.models import FetchedJob
 from govprint.ipp.client import Client
@@ -37,8 +38,10 @@ _PLAIN = {
     *("output-device-job-state", "output-device-job-state-reasons", "job-impressions-completed"),
     *("output-device-job-state-message", "output-device-document-state", "impressions-completed"),
     *("job-media-sheets-completed", "date-time-at-completed"),
+    "output-device-document-state-reasons",
 }
 _BARE = {name for name in _PLAIN if name.endswith(("-state", "impressions-completed"))}
+_DOCUMENT_REASONS = {"completed": "completed-successfully", "canceled": "canceled-at-device"}
 
 
 def report(fetched: FetchedJob) -> None:
@@ -56,8 +59,7 @@ def report(fetched: FetchedJob) -> None:
             request = Request(Operation.UPDATE_DOCUMENT_STATUS, about_document, forms)
             if _tell(conversation, request, fetched):
                 break  # It takes no such reports, and the job's has the totals.
-        forms = _forms(GroupTag.JOB, _job_status(job, output))
-        refusal = _tell(conversation, Request(Operation.UPDATE_JOB_STATUS, about, forms), fetched)
+        refusal = _tell_of_job(conversation, _job_status(job, output), fetched)
     fetched.reported_at, fetched.report_refusal = timezone.now(), refusal
     fetched.save(update_fields=["reported_at", "report_refusal"])
 
@@ -96,6 +98,25 @@ def _forms(tag: GroupTag, status: dict[str, Any]) -> list[Form]:
         Form(name, groups=[Group.of(tag, {key: status[key] for key in status if key in kept})])
         for name, kept in (("full", status), ("plain", _PLAIN), ("bare", _BARE))
     ]
+
+
+def _tell_of_job(conversation: Conversation, status: dict[str, Any], fetched: FetchedJob) -> str:
+    """Sends the job's own report. A quick job may have ended before we could say that it began.
+
+    Some homes let no job end that has not begun, so a refusal makes us say that first.
+    """
+    about, home = {"job-id": fetched.home_job_id}, conversation.home
+    begun = _forms(GroupTag.JOB, {"output-device-job-state": JobState.PROCESSING})[:1]
+    start = Request(Operation.UPDATE_JOB_STATUS, about, begun, is_optional=True)
+    end = Request(Operation.UPDATE_JOB_STATUS, about, _forms(GroupTag.JOB, status))
+    if not recall(home, "wants_a_start") and not _tell(conversation, end, fetched):
+        return ""
+    with suppress(IppError, TransportError):
+        conversation.ask(start)
+    refusal = _tell(conversation, end, fetched)
+    if not refusal:
+        remember(home, "wants_a_start", True)
+    return refusal
 
 
 def _tell(conversation: Conversation, request: Request, fetched: FetchedJob) -> str:
@@ -141,6 +162,9 @@ def _job_status(job: Job, output: Output) -> dict[str, Any]:
 def _document_status(document: Document, output: Output) -> dict[str, Any]:
     status = {
         "output-device-document-state": JobState.from_keyword(document.state),
+        "output-device-document-state-reasons": _DOCUMENT_REASONS.get(
+            document.state, "aborted-by-system"
+        ),
         **_outcome(document.job, [document.used_ticket]),
     }
     if document.job.stage == Stage.UNKNOWN:

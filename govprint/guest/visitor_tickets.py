@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from govprint.documents.fitting import Capabilities, Fit, fit, fit_each
-from govprint.documents.ticket import MONOCHROME, Ticket
+from govprint.documents.ticket import MONOCHROME, ONE_SIDED, Ticket
 from govprint.guest.models import Visit
 from govprint.i18n import say
 from govprint.ipp.codes import Finishing
@@ -82,10 +82,18 @@ def _not_applied(said: Attributes) -> Attributes:
     if handling.startswith("single-document") and has_several and said.ranges("page-ranges"):
         # The ranges then count through all the documents, so ours would choose the wrong pages.
         raise BadRequest("page-ranges cannot run across documents.")
+    has_copies = (said.integer("copies") or 1) > 1
+    shares_sheets = (
+        said.string("sides") not in (None, ONE_SIDED) or (said.integer("number-up") or 1) > 1
+    )
     differing = {
         "multiple-document-handling": has_several
-        and (handling == "single-document" or "uncollated" in handling),
-        "sheet-collate": said.string("sheet-collate") == "uncollated",
+        and (
+            shares_sheets
+            if handling == "single-document"
+            else has_copies and "uncollated" in handling
+        ),
+        "sheet-collate": has_copies and said.string("sheet-collate") == "uncollated",
         "overrides": bool(said.collections("overrides")),
     }
     return Attributes((name, said[name][:1]) for name, differs in differing.items() if differs)
@@ -97,10 +105,10 @@ def _words(name: str, value: Value) -> str:
     if name == "finishings" and isinstance(data, int) and (finishing := Finishing.find(data)):
         return finishing.keyword
     if isinstance(data, Attributes):
-        size = data.collection("media-size")
+        size = next(iter(data.lenient("media-size", Attributes)), Attributes())
         if sides := [side // 100 for each in size for side in size.lenient(each, int)]:
             return " \N{MULTIPLICATION SIGN} ".join(map(str, sides)) + " mm"
         named = [*data.lenient("media-size-name", str), *data.lenient("finishing-template", str)]
         return clean_text(named[0], 64) if named else name
     text = clean_text("".join(Attributes({name: [value]}).lenient(name, str)) or str(data), 64)
-    return text if name == "media" else f"{name} {text}"
+    return text if name in ("media", "multiple-document-handling") else f"{name} {text}"

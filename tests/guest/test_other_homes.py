@@ -3,23 +3,18 @@
 import math
 import subprocess
 import sys
-from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 
-from govprint.crypto.certificates import Authority
 from govprint.guest.diagnosis import problem_with
 from govprint.guest.tasks import start_visit
-from govprint.partners.credentials import make_own_certificate
-from govprint.partners.models import Home
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from tests.support import wire
 from tests.support.other_home.jobs import ENDED
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
 from tests.support.other_home.readings.reading import PICTURE, Printout
-from tests.support.other_home.service import HomeService
 from tests.support.pdfs import page_texts, rendered
 from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.tools import CHECKOUT
@@ -36,49 +31,6 @@ def each_of(readings):
         for reading in readings
     ]
     return pytest.mark.parametrize("reading", cases)
-
-
-@pytest.fixture(scope="module")
-def certificates(tmp_path_factory):
-    """The other home's authority in PEM, and the file with its key and certificate."""
-    folder = tmp_path_factory.mktemp("other-home")
-    authority = Authority(folder, "Other authority")
-    authority.keep_issued(folder / "server.pem", ["localhost", "127.0.0.1"])
-    return authority.certificate_file.read_text(), folder / "server.pem"
-
-
-@pytest.fixture
-def register(database, certificates):
-    """Starts the home of a reading, and enters it as an administrator would."""
-    authority, certificate_file = certificates
-
-    def start(reading):
-        switches = reading.switches
-        ours = make_own_certificate() if "certificate" in reading.entered else None
-        service = HomeService(switches, reading.jobs, certificate_file, ours and ours.pem)
-        stack.enter_context(service)
-        optional = {
-            "printer_uri": service.printer.uri,
-            "device_authorization_endpoint": service.oauth.device_endpoint,
-            "token_endpoint": service.oauth.token_endpoint,
-            "scope": switches.scope,
-            "certificate": ours,
-        }
-        fields = {
-            "url": service.oauth.issuer,
-            "client_id": switches.client_id,
-            "client_secret": switches.client_secret,
-            "ca_certificates": authority,
-            **{name: optional[name] for name in reading.entered},
-            **{n: text.format(host=service.print_host.url) for n, text in reading.mistyped.items()},
-        }
-        home = Home(name="Other", slug="other", **fields)
-        home.full_clean()
-        home.save()
-        return service, home
-
-    with ExitStack() as stack:
-        yield start
 
 
 @pytest.fixture
@@ -210,6 +162,7 @@ def test_a_visit_prints_what_was_asked_for_and_reports_it_or_else_ends(
     check_paper(reading, printed)
     for job in service.printer.jobs:
         check_reports(reading, job, printed)
+        assert reading.says in job.told.get("output-device-job-state-message", "")
     assert stored_files() == []
 
 

@@ -2,7 +2,8 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from govprint.accounting.models import Charge
+from govprint.accounting.models import Charge, VisitorCharge
+from govprint.documents.media import A3, A4
 from govprint.guest.home_events import hurry_visits
 from govprint.guest.models import FetchedJob
 from govprint.guest.proxy import Listener
@@ -21,6 +22,7 @@ from govprint.releases.gate import release
 from govprint.work.durable import after, is_ready
 from govprint.work.models import Work
 from ipp_endpoint.long_poll import waiters
+from tests.support.mixed_jobs import GREY, POSTER, came_out, send_job
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import approve, fresh, hold, paper, run_work, stored_files
 from tests.support.waiting import eventually, free_ports
@@ -197,3 +199,28 @@ def test_the_guest_counts_for_itself(visit, owner, skip_ahead):
     skip_ahead(seconds=2)
     run_work()
     assert job.charges.get().impressions == 5
+
+
+def test_each_documents_ticket_roams_and_both_departments_record_the_same(
+    home, lobby, owner, pull, skip_ahead
+):
+    job = send_job(pull, [GREY], POSTER, color=[1])
+    approve(owner, start_visit(lobby, home).user_code, job)
+    skip_ahead(seconds=2)
+    run_work()
+    assert came_out(lobby) == [("AA", 1, "one-sided", A4), ("BB", 3, "two-sided-long-edge", A3)]
+    figures = ("impressions", "color_impressions", "sheets", "estimated")
+    for ledger in (Charge, VisitorCharge):
+        assert ledger.objects.values_list(*figures).get() == (8, 3, 5, False)
+    assert (fresh(job).state, fresh(job).changes, stored_files()) == ("completed", [], [])
+
+
+def test_a_visit_does_not_wait_for_a_job_that_was_cancelled_at_home(visit, owner, skip_ahead):
+    job = hold(owner)
+    approve(owner, visit.user_code, job)
+    skip_ahead(seconds=2)
+    poll(visit)
+    cancel(job)
+    run_work()
+    assert (fresh(visit).state, fresh(visit).sealed_credential) == ("failed", "")
+    assert "withdrew a document" in fresh(visit).message

@@ -8,7 +8,6 @@ from django.urls import reverse
 from govprint.accounting.models import Charge, Reservation
 from govprint.documents.media import A3, A4
 from govprint.jobs.cancellation import cancel
-from govprint.jobs.models import Job
 from govprint.jobs.queue_control import set_paused
 from govprint.policy.models import Rule
 from govprint.printers.drivers.base import OutcomeUnknown, PrinterRefused
@@ -16,7 +15,8 @@ from govprint.printers.drivers.folder import FolderDriver
 from govprint.printers.queues import direct_queue
 from govprint.releases.gate import release
 from tests.support import wire
-from tests.support.pdfs import make_pdf, page_texts
+from tests.support.mixed_jobs import DUPLEX, GREY, POSTER, came_out, send_job
+from tests.support.pdfs import page_texts
 from tests.support.service import (
     api_for,
     fresh,
@@ -26,30 +26,7 @@ from tests.support.service import (
     run_work,
     stored_files,
 )
-from tests.support.wire import BOOLEAN, DATE, DOCUMENT, ENUM, INTEGER, JOB, KEYWORD, RANGE
-
-DUPLEX = (KEYWORD, "sides", "two-sided-long-edge")
-GREY = (KEYWORD, "print-color-mode", "monochrome")
-POSTER = [(INTEGER, "copies", 3), DUPLEX, (KEYWORD, "media", A3)]
-
-
-def send_job(queue, *tickets, of_job=(), color=()):
-    """A job with a document of two pages for each ticket. They say "A", "B" and so on."""
-    job = queue("Create-Job", groups=[(JOB, of_job)]).ok()["job-id"]
-    for letter, ticket in zip("ABCD", tickets, strict=False):
-        more, data = (BOOLEAN, "last-document", False), make_pdf(2, color=color, text=letter)
-        sent = queue("Send-Document", more, job=job, groups=[(DOCUMENT, ticket)], data=data)
-        assert sent.status in (wire.OK, wire.SUBSTITUTED)
-    queue("Close-Job", job=job).ok()
-    run_work()
-    return Job.objects.get(pk=job)
-
-
-def came_out(printer):
-    return [
-        ("".join(text[0] for text in page_texts(pdf)), each["copies"], each["sides"], each["media"])
-        for pdf, each in paper(printer)
-    ]
+from tests.support.wire import DATE, ENUM, INTEGER, JOB, KEYWORD, RANGE
 
 
 def charged():

@@ -2,6 +2,7 @@
 
 import copy
 import re
+import uuid
 from contextlib import suppress
 from datetime import timedelta
 
@@ -186,7 +187,7 @@ def test_only_a_role_gets_into_any_page_of_admin(callers):
     }
     assert len(names) > 100
     for name in sorted(names):
-        for arguments in ([], [1], ["people"], [1, 1]):
+        for arguments in ([], [1], ["people"], [1, 1], [1, uuid.uuid4()]):
             with suppress(NoReverseMatch):
                 path = reverse(name, args=arguments)
                 break

@@ -10,6 +10,7 @@ from govprint.jobs.cancellation import cancel
 from govprint.printers.models import Printer
 from govprint.releases.gate import release
 from tests.support import wire
+from tests.support.mixed_jobs import send_job
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import fresh, hold, print_credentials, release_to, run_work
 from tests.support.wire import DOCUMENT, ENUM, INTEGER, JOB, KEYWORD, PRINTER, URI
@@ -188,3 +189,19 @@ def test_a_printer_without_pdf_gets_raster_through_its_proxy(proxy, branch, owne
     accepted = (wire.MIME, "document-format-accepted", "image/pwg-raster")
     raster = proxy("Fetch-Document", FIRST, accepted, job=child).ok().data
     assert (raster[:4], raster.count(b"PwgRaster")) == (b"RaS2", 2)
+
+
+def test_documents_with_different_tickets_are_separate_jobs_for_a_proxy(proxy, branch, owner, pull):
+    """ippproxy reads only the job's ticket."""
+    job = send_job(pull, [], [(INTEGER, "copies", 3)])
+    release(owner, [job.pk], branch)
+    run_work()
+    copies = []
+    for part in proxy("Get-Jobs", (KEYWORD, "which-jobs", "fetchable")).all("job-id"):
+        copies.append(proxy("Fetch-Job", job=part).ok()["copies"])
+        proxy("Fetch-Document", FIRST, job=part).ok()
+        assert fresh(job).stage == "released"
+        report(proxy, part, wire.COMPLETED)
+        run_work()
+    assert (copies, fresh(job).stage) == ([1, 3], "completed")
+    assert Charge.objects.values_list("impressions", "estimated").get() == (8, True)

@@ -7,8 +7,9 @@ from govprint.printers.drivers.base import PrinterError
 from govprint.printers.models import Printer
 from govprint.releases.gate import release
 from tests.support.cups import ippeveprinter
+from tests.support.mixed_jobs import DUPLEX, send_job
 from tests.support.pdfs import make_pdf, page_texts
-from tests.support.service import fresh, hold, paper, run_work
+from tests.support.service import add_network_printer, fresh, hold, paper, run_work
 from tests.support.waiting import eventually, free_ports
 
 
@@ -60,3 +61,16 @@ def test_a_crash_before_a_folder_had_its_ticket_prints_the_job_once(owner, lobby
     job.children.update(stage=Stage.SENDING, state="processing")
     run_work()
     assert (len(paper(lobby)), fresh(job).stage) == (1, Stage.COMPLETED)
+
+
+@pytest.mark.slow
+def test_a_real_printer_gets_a_job_for_each_ticket_and_there_is_one_charge(owner, pull, tmp_path):
+    job = send_job(pull, [DUPLEX], [DUPLEX], [])
+    with ippeveprinter(tmp_path, "-2") as eve:
+        release(owner, [job.pk], add_network_printer(eve.uri))
+        eventually(lambda: run_work() or Charge.objects.exists())
+    assert [page_texts(pdf) for pdf in eve.printed()] == [
+        ["A 1", "A 2", "B 1", "B 2"],
+        ["C 1", "C 2"],
+    ]
+    assert Charge.objects.values_list("impressions", "sheets").get() == (6, 4)

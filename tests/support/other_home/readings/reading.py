@@ -47,6 +47,8 @@ class Reading:
     paper: list = field(default_factory=lambda: [Printout(pages("A"))])
     is_only_order_fixed: bool = False
     """Whether the pages may be divided among the printer's jobs in any way."""
+    says: str = ""
+    """Words by which the guest must tell the home of a change that it has made."""
     may_print: tuple = ()
     """Labels of documents in a job that cannot be finished, which may come out or not."""
     ends: tuple = ("completed",)

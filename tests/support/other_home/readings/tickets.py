@@ -158,8 +158,8 @@ READINGS = [
     reading(
         "uncollated-copies-of-two-documents",
         jobs=handling("separate-documents-uncollated-copies", 2, copies=2),
-        paper=[Printout(pages("A"), copies=2), Printout(pages("B"), copies=2)],
-        is_only_order_fixed=True,
+        paper=[Printout([*pages("A"), *pages("B")], copies=2)],
+        says="Without separate-documents-uncollated-copies",
     ),
     reading(
         "separate-documents-start-a-new-sheet",
@@ -169,7 +169,8 @@ READINGS = [
     reading(
         "single-document-shares-a-sheet",
         jobs=handling("single-document", 1, sides=TWO_SIDED),
-        paper=[Printout(["A 1", "B 1"], sides=TWO_SIDED)],
+        paper=[Printout(["A 1", "", "B 1"], sides=TWO_SIDED)],
+        says="Without single-document",
     ),
     # A lesser printer.
     asking(

@@ -1,0 +1,53 @@
+"""What a home asks for and we cannot do is changed openly, or else refused."""
+
+import pytest
+
+from govprint.documents.media import A3, A4
+from govprint.guest.visitor_tickets import read_options_from_home
+from govprint.ipp.codes import GroupTag
+from govprint.ipp.decoder import decode
+from tests.support import wire
+from tests.support.service import refusal_code
+from tests.support.wire import COLLECTION, ENUM, INTEGER, KEYWORD, NAME, RANGE
+
+B4 = [(INTEGER, "x-dimension", 25000), (INTEGER, "y-dimension", 35300)]
+
+
+def read(*attributes):
+    request, _ = decode(wire.message(0, [], [(wire.JOB, attributes)]))
+    return read_options_from_home(request.group(GroupTag.JOB))
+
+
+@pytest.mark.parametrize(
+    ("attribute", "options", "words"),
+    [
+        ((ENUM, "finishings", 20, 10, 5), {"finishings": ("staple", "punch")}, "Without fold,"),
+        ((KEYWORD, "media", "iso_b5_176x250mm"), {"media": A4}, "Not on iso_b5_176x250mm,"),
+        ((COLLECTION, "media-col", [(COLLECTION, "media-size", B4)]), {"media": A4}, "Not on 250"),
+        ((INTEGER, "number-up", 8), {"number_up": 1}, "Without number-up 8,"),
+        ((COLLECTION, "overrides", [(RANGE, "pages", (1, 1))]), {}, "Without overrides,"),
+    ],
+)
+def test_each_option_that_is_left_out_has_its_sentence(attribute, options, words):
+    read_options, (sentence,) = read(attribute)
+    assert (read_options, sentence.startswith(words)) == (options, True)
+
+
+def test_a_tray_does_not_undo_the_paper():
+    tray = (COLLECTION, "media-col", [(KEYWORD, "media-source", "main")])
+    assert read((NAME, "media", "ISO-A3-white"), tray) == ({"media": A3}, [])
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        [(KEYWORD, "copies", "three")],
+        [(RANGE, "page-ranges", (3, 1))],
+        [
+            (RANGE, "page-ranges", (3, 4)),
+            (KEYWORD, "multiple-document-handling", "single-document"),
+        ],
+    ],
+)
+def test_a_ticket_that_would_print_the_wrong_thing_is_refused(attributes):
+    assert refusal_code(read, *attributes) == "bad_ticket"
