@@ -52,6 +52,7 @@ class StreamingRequest(HttpRequest):
             asgi.client_fingerprint(scope),
             client_address.get(),
             scope["scheme"] == "https",
+            asgi.header(scope, b"user-agent"),
         )
         self._chunks = asgi.body_of(receive)
 

@@ -34,6 +34,7 @@ class Envelope:
     address: str
     """The client's IP address."""
     is_secure: bool
+    user_agent: str = ""
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,8 @@ class DocumentFetcher:
         options, changes = visitor_tickets.read_options_from_home(said)
         earlier = self._fetched.document_options.get(str(number), {})
         ticket = self._job.ticket.with_options({**earlier, **options})
+        if "copies" not in options:
+            visitor_tickets.check_not_applied_at_home(ticket, self._fetched.supplied_format, said)
         with transaction.atomic():
             intake.add_document(self._job, intake.Arrival(file, format=PDF_MEDIA_TYPE), ticket)
             self._note(changes)

@@ -194,7 +194,7 @@ def _judge_credentials(
     else:
         found.doubts.append(
             f"Credentials: its Infrastructure Printer says {answer}. It may want a visitor's token "
-            "on every request. If a test print fails too, ask its administrator about our client ID."
+            "on every request. If a test print fails too, ask whether it knows our client ID."
         )
 
 

@@ -33,6 +33,7 @@ from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
 from govprint.ipp.message import Attributes
+from govprint.ipp.text import clean_text
 from govprint.jobs import intake, states
 from govprint.jobs.models import Stage
 from govprint.printers.queues import direct_queue
@@ -160,6 +161,9 @@ class Fetcher:
                 home_job_id=job_id,
                 document_count=count_in(said),
                 document_options=by_document,
+                supplied_format=clean_text(
+                    "".join(said.lenient("document-format-supplied", str)[:1])
+                ),
             )
 
     def _decline(self, job_id: int, error: IppError | Refusal) -> None:

@@ -73,6 +73,8 @@ class FetchedJob(models.Model):
     """Whether the home said that the latest document was not the last."""
     document_options = models.JSONField(default=dict)
     """What Fetch-Job said of each document's ticket, by the document's number."""
+    supplied_format = models.CharField(max_length=255, blank=True)
+    """The format in which the home says that it received the job, if it says."""
     acknowledged_at = models.DateTimeField(null=True)
     waiting_since = models.DateTimeField(null=True)
     """When the home first failed to hand over the document that is next."""

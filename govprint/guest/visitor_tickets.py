@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from govprint.documents.fitting import Capabilities, Fit, fit, fit_each
+from govprint.documents.formats import APPLE_RASTER, PWG_RASTER
 from govprint.documents.ticket import MONOCHROME, ONE_SIDED, Ticket
 from govprint.guest.models import Visit
 from govprint.i18n import say
@@ -17,6 +18,7 @@ from govprint.ipp.errors import BadRequest
 from govprint.ipp.message import Attributes
 from govprint.ipp.text import clean_text
 from govprint.ipp.values import Value
+from govprint.jobs.intake import UNKNOWN_FORMAT
 from govprint.jobs.models import Job
 from govprint.printers.ticket_attributes import read_options
 from govprint.refusals import Refusal
@@ -60,6 +62,20 @@ def read_options_from_home(said: Attributes) -> tuple[dict[str, Any], list[str]]
                 for value in values
             ]
     return options, changes
+
+
+def check_not_applied_at_home(ticket: Ticket, supplied_format: str, said: Attributes) -> None:
+    """Raises Refusal if the home may already have made the copies, or laid out the pages.
+
+    The PWG's ippserver does so when it turns a document into raster, and still asks for them in the
+    ticket. Another home may not. Either guess could print the wrong number of pages.
+    """
+    sent = "".join(said.lenient("document-format", str)[:1])
+    rasters = (PWG_RASTER.media_type, APPLE_RASTER.media_type)
+    was_rendered = sent in rasters and supplied_format not in ("", UNKNOWN_FORMAT, *rasters)
+    if was_rendered and (ticket.copies > 1 or ticket != ticket.after_layout()):
+        problem = say("A document was converted, and may not print as you chose. Send it as a PDF.")
+        raise Refusal("converted_at_home", problem)
 
 
 def fit_for_visitor(job: Job, visit: Visit) -> Fit:

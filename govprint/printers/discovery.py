@@ -20,7 +20,7 @@ from govprint.http.client import CONNECT_SECONDS
 from govprint.http.outbound import proxy_for
 from govprint.http.tunnel import certificate_through
 from govprint.ipp.client import http_url
-from govprint.ipp.codes import PrinterState
+from govprint.ipp.codes import Finishing, PrinterState
 from govprint.ipp.message import Attributes
 from govprint.printers.drivers.base import PrinterError, PrinterRefused, PrinterUnavailable
 from govprint.printers.drivers.network import NetworkDriver
@@ -68,8 +68,11 @@ def read_state(printer: Printer) -> None:
 
 
 def apply_capabilities(printer: Printer, said: Attributes, major_version: int = 2) -> None:
-    # The lowest number is the plainest: staple, before staple-top-left.
-    numbers = sorted(said.lenient("finishings-supported", int), reverse=True)
+    # The lowest number is the plainest: staple, before staple-top-left. One hole in a corner is
+    # lower than a pair, but is not what people mean by punching. The last of each kind is kept.
+    one_hole = range(Finishing.PUNCH_TOP_LEFT, Finishing.PUNCH_DUAL_LEFT)
+    supported = said.lenient("finishings-supported", int)
+    numbers = sorted(supported, key=lambda number: (number in one_hole, number), reverse=True)
     kinds = {kind: number for number in numbers if (kind := finishing_kind(number)) in FINISHINGS}
     numbered = {str(kind): number for kind, number in kinds.items()}
     traits = read_traits(said, numbered, major_version)

@@ -43,6 +43,8 @@ def update_job_status(call: Call) -> Reply:
         options=options,
         device_name=_text(said, "output-device-assigned"),
         outcome_unknown=said.get("job-impressions-completed") == [UNKNOWN],
+        # ippproxy has no name of its own, but is the only proxy that is built on libcups 3.
+        is_from_ippproxy=call.envelope.user_agent.startswith("CUPS/3"),
     )
     report_on_job(job, report)
     return Reply([job_group(job, call.uri, RECEIPT)])

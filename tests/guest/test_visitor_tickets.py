@@ -3,9 +3,11 @@
 import pytest
 
 from govprint.documents.media import A3, A4
-from govprint.guest.visitor_tickets import read_options_from_home
+from govprint.documents.ticket import Ticket
+from govprint.guest.visitor_tickets import check_not_applied_at_home, read_options_from_home
 from govprint.ipp.codes import GroupTag
 from govprint.ipp.decoder import decode
+from govprint.ipp.message import Attributes
 from tests.support import wire
 from tests.support.service import refusal_code
 from tests.support.wire import COLLECTION, ENUM, INTEGER, KEYWORD, NAME, RANGE
@@ -21,7 +23,7 @@ def read(*attributes):
 @pytest.mark.parametrize(
     ("attribute", "options", "words"),
     [
-        ((ENUM, "finishings", 20, 10, 5), {"finishings": ("staple", "punch")}, "Without fold,"),
+        ((ENUM, "finishings", 30, 10, 78), {"finishings": ("staple", "punch")}, "Without fold,"),
         ((KEYWORD, "media", "iso_b5_176x250mm"), {"media": A4}, "Not on iso_b5_176x250mm,"),
         ((COLLECTION, "media-col", [(COLLECTION, "media-size", B4)]), {"media": A4}, "Not on 250"),
         ((INTEGER, "number-up", 8), {"number_up": 1}, "Without number-up 8,"),
@@ -51,3 +53,12 @@ def test_a_tray_does_not_undo_the_paper():
 )
 def test_a_ticket_that_would_print_the_wrong_thing_is_refused(attributes):
     assert refusal_code(read, *attributes) == "bad_ticket"
+
+
+def test_copies_are_not_risked_twice_on_a_document_that_the_home_has_rendered():
+    raster = Attributes.of({"document-format": "image/pwg-raster"})
+    for ticket in (Ticket(copies=3), Ticket(number_up=2), Ticket(page_ranges=((2, 2),))):
+        code = refusal_code(check_not_applied_at_home, ticket, "text/plain", raster)
+        assert code == "converted_at_home"
+        check_not_applied_at_home(ticket, "image/pwg-raster", raster)
+    check_not_applied_at_home(Ticket(), "text/plain", raster)

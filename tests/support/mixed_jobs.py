@@ -26,6 +26,11 @@ def send_job(queue, *tickets, of_job=(), color=()):
 
 def came_out(printer):
     return [
-        ("".join(text[0] for text in page_texts(pdf)), each["copies"], each["sides"], each["media"])
+        (
+            "".join(text[:1] for text in page_texts(pdf)),
+            each["copies"],
+            each["sides"],
+            each["media"],
+        )
         for pdf, each in paper(printer)
     ]

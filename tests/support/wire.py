@@ -149,6 +149,7 @@ class Peer:
     def __init__(self, url, ca_file, certificate_file=None):
         self.url, self.address = url, urlsplit(url)
         self.tls = ssl.create_default_context(cafile=ca_file)
+        self.headers = {}
         if certificate_file:
             self.tls.load_cert_chain(certificate_file)
 
@@ -170,7 +171,7 @@ class Peer:
             connection.close()
 
     def post_ipp(self, path, body, authorization=None):
-        headers = {"Content-Type": "application/ipp"}
+        headers = {"Content-Type": "application/ipp", **self.headers}
         headers |= {"Authorization": authorization} if authorization else {}
         status, headers, raw = self.http("POST", path, body, headers)
         return Answer(raw, status, headers)

@@ -17,6 +17,7 @@ from govprint.documents.errors import Unprintable
 from govprint.documents.fitting import Fit, fit_each
 from govprint.documents.scratch import Scratch
 from govprint.documents.ticket import MONOCHROME
+from govprint.i18n import say
 from govprint.jobs import states, tickets
 from govprint.jobs.checking import counts_of, limits, rewrite
 from govprint.jobs.models import Document, Job, Stage
@@ -38,7 +39,10 @@ def prepare_for_partner(child: Job) -> None:
 
 def prepare_for_own_proxy(job: Job, printer: Printer) -> None:
     """Lays the pages out for the printer, since a plain proxy only passes them on."""
-    if _rewrite_all(job, partial(_render, printer)):
+    if not printer.traits.takes_our_formats:
+        message = say("The printer takes neither PDF nor PWG Raster. Choose another printer.")
+        states.move(job, Stage.ABORTED, reason="unsupported-document-format", message=message)
+    elif _rewrite_all(job, partial(_render, printer)):
         states.move(job, Stage.FETCHABLE)
 
 

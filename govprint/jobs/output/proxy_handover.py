@@ -27,6 +27,7 @@ from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
 from govprint.jobs.output import device_names
 from govprint.jobs.printed import LEFT_A_DOCUMENT_OUT
+from govprint.printers.traits import PWG_RASTER_MEDIA_TYPE
 
 # Our stage for each job-state that a proxy may report.
 _STAGES = {
@@ -58,6 +59,7 @@ class Report:
     outcome_unknown: bool = False
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """The ticket's fields that were used: for the document, or for every document of the job."""
+    is_from_ippproxy: bool = False
 
 
 def note_fetched(job: Job, device_uuid: str) -> None:
@@ -178,6 +180,7 @@ def _note_options(document: Document, options: dict[str, Any]) -> None:
 def _end(job: Job, stage: Stage, report: Report) -> None:
     """Ends a job as its proxy says, unless that would call it printed when it was not."""
     documents, reason, message = job.printable_documents, "", report.message
+    missed = [document for document in documents if _is_missed(document, report)]
     if stage == Stage.ABORTED and report.outcome_unknown:
         stage = Stage.UNKNOWN
     elif stage == Stage.CANCELED and not job.cancel_requested:
@@ -185,7 +188,9 @@ def _end(job: Job, stage: Stage, report: Report) -> None:
     elif stage == Stage.COMPLETED and not _was_taken(job):
         # ippproxy says "completed" even when its fetch failed.
         stage = stage if job.impressions_completed else Stage.ABORTED
-    elif stage == Stage.COMPLETED and (missed := [each for each in documents if _is_missed(each)]):
+        if stage == Stage.ABORTED and not job.partner:
+            message = message or _why_not_fetched(documents)
+    elif stage == Stage.COMPLETED and missed:
         stage, reason = Stage.ABORTED, LEFT_A_DOCUMENT_OUT
         message = say("The printer's service left out document {number}.", number=missed[0].number)
         for document in set(documents) - set(missed):
@@ -198,10 +203,19 @@ def _end(job: Job, stage: Stage, report: Report) -> None:
     states.move(job, stage, reason=reason, message=message, only_from=states.AT_PRINTER, **fields)
 
 
-def _is_missed(document: Document) -> bool:
+def _is_missed(document: Document, report: Report) -> bool:
     """Says whether a proxy never fetched a document, or has said that it did not print."""
     failed = (JobState.ABORTED.keyword, JobState.CANCELED.keyword)
-    return document.fetched_at is None or document.state in failed
+    # When its printer refuses a document, ippproxy leaves it "processing" and completes the job.
+    # Any other proxy may do the same with one that has printed.
+    is_dropped = report.is_from_ippproxy and document.state == JobState.PROCESSING.keyword
+    return document.fetched_at is None or document.state in failed or is_dropped
+
+
+def _why_not_fetched(documents: list[Document]) -> str:
+    if any(document.format == PWG_RASTER_MEDIA_TYPE for document in documents):
+        return say("An administrator must set the printer's proxy to fetch PWG Raster.")
+    return say("The printer's proxy did not fetch it.")
 
 
 def _was_taken(job: Job) -> bool:

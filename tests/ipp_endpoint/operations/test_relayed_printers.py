@@ -35,6 +35,7 @@ def branch(database):
 
 @pytest.fixture
 def proxy(site, branch):
+    site.headers["User-Agent"] = "CUPS/3.0.0 (Linux; x86_64) IPP/2.0"
     return site.queue(PATH, wire.basic("root", branch.rotate_secret()))
 
 
@@ -162,6 +163,27 @@ def test_a_state_reason_that_the_printer_repeats_is_shown_once(proxy):
     reasons = (KEYWORD, "printer-state-reasons", "media-empty-error", "media-empty-error")
     describe(proxy, (ENUM, "printer-state", 5), reasons)
     assert proxy("Get-Printer-Attributes").all("printer-state-reasons") == ["media-empty-error"]
+
+
+@pytest.mark.parametrize(
+    ("claimed", "real", "accepted", "why"),
+    [
+        (["image/urf"], ["image/urf"], PDF, "takes neither PDF nor PWG Raster"),
+        (["image/urf", RASTER], [RASTER], "image/urf", "set the printer's proxy to fetch"),
+        ([PDF], [RASTER], PDF, "left out document 1"),
+    ],
+    ids=["no format of ours", "the proxy wants another", "the printer refuses it"],
+)
+def test_a_job_that_cannot_have_printed_is_kept_and_says_why(
+    proxy, branch, owner, claimed, real, accepted, why
+):
+    describe(proxy, PAPER, (MIME, "document-format-supported", *claimed))
+    job, child = released_at(branch, owner)
+    said = [(ENUM, "operations-supported", 2), (MIME, "document-format-supported", *real)]
+    with captured_printer(wire.message(wire.OK, [], [(PRINTER, said)])) as printer:
+        relay_job(proxy, child, printer, accepted)
+    assert (fresh(job).state, Charge.objects.count()) == ("pending-held", 0)
+    assert why in fresh(job).state_message
 
 
 @pytest.mark.slow
