@@ -30,6 +30,10 @@ NEEDED = (
     *(Operation.GET_JOBS, Operation.FETCH_JOB, Operation.ACKNOWLEDGE_JOB),
     *(Operation.FETCH_DOCUMENT, Operation.UPDATE_JOB_STATUS),
 )
+_OF_EVENTS = (
+    *(Operation.CREATE_PRINTER_SUBSCRIPTIONS, Operation.GET_NOTIFICATIONS),
+    *(Operation.RENEW_SUBSCRIPTION, Operation.CANCEL_SUBSCRIPTION),
+)
 _NO_JOB = {"job-id": MAX_INTEGER}
 _NO_DOCUMENT = {**_NO_JOB, "document-number": 1}
 
@@ -133,9 +137,14 @@ def _try_events(probe: _Probe, found: Findings) -> None:
     if answers and all(answers):
         found.proved.append("We subscribed to its events, read them, renewed and cancelled.")
     else:
+        refusals = (
+            f" (at {operation.label}: {failures.in_words(error)})"
+            for operation, error in probe.outcomes.items()
+            if error and operation in _OF_EVENTS
+        )
         found.unproved.append(
-            "That we can follow its events, since it would not let us. Printing works without "
-            "them, but starts a few seconds later, and may not stop when a visitor cancels."
+            f"That we can follow its events{next(refusals, '')}. Printing works without them, but "
+            "starts a few seconds later, and may not stop when a visitor cancels."
         )
 
 

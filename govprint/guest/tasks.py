@@ -14,12 +14,13 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from govprint.documents import sandbox
 from govprint.guest import failures, visits
 from govprint.guest.connection import infrastructure_printer
+from govprint.guest.dialect import recall
 from govprint.guest.job_fetcher import Fetcher, could_not_fetch
 from govprint.guest.models import FetchedJob, Visit
 from govprint.guest.reporting import report, report_progress
@@ -98,6 +99,8 @@ def _look_for_jobs(visit: Visit) -> datetime | None:
     """
     now = timezone.now()
     waited, is_live = now - (visit.approved_at or now), visit.expires_at > now
+    if is_live and _must_give_way(visit, waited):
+        return after(2) if visit.is_fetching or waited < WAIT_FOR_MORE_JOBS else None
     with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as client:
         fetcher = Fetcher(visit, client)
         try:
@@ -117,6 +120,22 @@ def _look_for_jobs(visit: Visit) -> datetime | None:
         now - waited + wait for wait in (WAIT_FOR_JOBS, 2 * WAIT_FOR_JOBS, WAIT_FOR_MORE_JOBS)
     )
     return next((at for at in late_looks if now < at < visit.expires_at), None)
+
+
+def _must_give_way(visit: Visit, waited: timedelta) -> bool:
+    """Says whether a job that appears now may be meant for a later visit by the same person.
+
+    By the paper, a token opens all of a person's fetchable jobs. So a visit that has had its jobs,
+    or has waited so long that its visitor may have started again, holds back while a later one is
+    under way. A home that knows which printer each release is for needs that only at this printer.
+    """
+    if (visit.is_fetching and waited < WAIT_FOR_MORE_JOBS) or _part_fetched_jobs(visit).exists():
+        return False
+    under_way = Q(state=Visit.State.WAITING) | Q(is_fetching=True)
+    later = visit.home.visits.filter(under_way, pk__gt=visit.pk, expires_at__gt=timezone.now())
+    if recall(visit.home, "knows_names"):
+        later = later.filter(printer=visit.printer)
+    return later.exists()
 
 
 def _after_failure(

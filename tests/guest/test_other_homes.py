@@ -15,6 +15,7 @@ from tests.support import wire
 from tests.support.other_home.jobs import ENDED
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
 from tests.support.other_home.readings.reading import PICTURE, Printout
+from tests.support.other_home.readings.reading import reading as make_reading
 from tests.support.pdfs import page_texts, rendered
 from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.tools import CHECKOUT
@@ -204,3 +205,27 @@ def test_the_other_home_shares_no_code_with_ours():
         "sys.exit(bool({'govprint', 'ipp_endpoint', 'django'} & sys.modules.keys()))"
     )
     subprocess.run([sys.executable, "-c", program], cwd=CHECKOUT, check=True)
+
+
+def test_an_earlier_visit_leaves_a_new_job_for_the_printer_that_its_owner_is_now_at(
+    register, lobby, basic, skip_ahead
+):
+    """This home's tokens open all of a person's jobs, as the paper has it."""
+    plain = make_reading("plain")
+    service, home = register(plain)
+
+    def wait(seconds):
+        for _ in range(seconds):
+            skip_ahead(seconds=1)
+            run_work()
+
+    service.oauth.approve(start_visit(lobby, home).user_code, True)
+    wait(6)
+    second = start_visit(basic, fresh(home))
+    grants = list(service.oauth.grants)
+    service.hold(plain.jobs)
+    service.oauth.grants += grants
+    wait(25)
+    service.oauth.approve(second.user_code, True)
+    wait(6)
+    assert (len(paper(lobby)), len(paper(basic)), fresh(second).state) == (1, 1, "completed")

@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from tests.support import wire
 from tests.support.browser import LAPTOP, PANEL, PHONE, look_at, press, scan, sign_in, tab_to
 from tests.support.demo import running_demo
+from tests.support.mixed_jobs import POSTER
 from tests.support.pdfs import make_pdf, opened, page_texts, saved
 from tests.support.saving import SECRET, accesses, job_password, password
 from tests.support.waiting import eventually
@@ -280,3 +281,41 @@ def test_admins_own_pages_and_a_sticker_that_prints(demo, signed_in):
     laptop.goto(scan(laptop))
     press(laptop, "Confirm and print 1 sheet")
     has_printed(laptop)
+
+
+def test_a_test_print_of_two_documents_with_different_options(demo, signed_in, open_screen):
+    queue, name = demo.alpha.queue("colleague"), (wire.NAME, "job-name", "Pack")
+    job = queue("Create-Job", name).ok()["job-id"]
+    for ticket, is_last in (([], False), (POSTER, True)):
+        last, groups = (wire.BOOLEAN, "last-document", is_last), [(wire.DOCUMENT, ticket)]
+        queue("Send-Document", last, job=job, groups=groups, data=make_pdf(2)).ok()
+    demo.alpha.counted("colleague", job)
+    phone = signed_in("colleague", PHONE, f"/jobs/{job}/")
+    press(phone, "Change the options of document 2", "link")
+    expect(phone.get_by_label("Copies")).to_have_value("3")
+    look_at(phone, "job-of-two-documents")
+    phone.get_by_label("Copies").fill("2")
+    press(phone, "Save options")
+
+    admin = open_screen(LAPTOP)
+    admin.goto(f"{demo.beta.url}/admin/partners/home/")
+    sign_in(admin, demo.beta.people["admin"])
+    admin.locator("#result_list").get_by_role("link", name="Alpha").click()
+    press(admin, "Test connection", "link")
+    press(admin, "Test connection")
+    expect(admin.get_by_role("status")).to_contain_text("is ready for a test print")
+    look_at(admin, "connection-test")
+    admin.get_by_label("Print at").select_option(label="Lobby")
+    press(admin, "Get a code")
+    look_at(admin, "test-print-code")
+
+    phone.goto(
+        f"{demo.alpha.url}/release/?code={admin.locator('#user-code').inner_text()}&job={job}"
+    )
+    expect(phone.get_by_text("Document 2: 2 copies, A3, two-sided")).to_be_visible()
+    look_at(phone, "confirm-two-documents")
+    press(phone, "Print")
+    has_printed(phone)
+    eventually(lambda: admin.reload() and admin.get_by_text("Proved").count() == 6)
+    expect(admin.get_by_text("6 sides on 4 sheets")).to_be_visible()
+    look_at(admin, "test-print-done")
