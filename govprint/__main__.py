@@ -1,4 +1,4 @@
-"""The `govprint` command. It passes `demo` to `demo/command.py`, and the rest to Django.
+"""The `govprint` command. It runs `demo` and `conformance` itself, and passes the rest to Django.
 
 Django's commands, and ours in `server/management/commands/`, are run by `server/manage.py`. A wrong
 setting or an unusable database ends the command with a short message, and no traceback.
@@ -19,6 +19,7 @@ Usage: {command} COMMAND
 
   demo             Start two partnered departments to try things on
   serve            Start one real service
+  conformance      Find out whether any supplier's service will roam
   createsuperuser  Make an administrator
   backup, restore  Save everything to one file, or load it
   help             List every command, Django's included
@@ -33,8 +34,9 @@ def main() -> None:
     if arguments in ([], ["-h"], ["--help"]):
         print(USAGE.format(command=command_name()), end="")
         return
-    # The demo has no settings of its own, and so does without Django's start-up.
-    module = "govprint.demo.command" if arguments[0] == "demo" else "govprint.server.manage"
+    # These two have no settings of their own, and so do without Django's start-up.
+    stands_alone = arguments[0] in ("demo", "conformance")
+    module = f"govprint.{arguments[0]}.command" if stands_alone else "govprint.server.manage"
     try:
         import_module(module).main(arguments)
     except ImproperlyConfigured as error:
