@@ -92,18 +92,24 @@ class Visitor:
         tickets = Path(self._printer(facts)["folder"]).glob("*.json")
         found = []
         for ticket in sorted(tickets, key=lambda path: path.stat().st_mtime)[-20:]:
-            text = _page_contents(ticket.with_suffix(".pdf").read_bytes())
+            text = _inflated(ticket.with_suffix(".pdf").read_bytes())
             if facts["mark"].encode() in text:
-                found.append((text, json.loads(ticket.read_text())))
+                used = json.loads(ticket.read_text())
+                # The ticket has only what is left to do, and the pages may be laid out already.
+                used["number-up"] *= _pages_on_each_side(text)
+                found.append((text, used))
         return found
 
 
-def _page_contents(pdf: bytes) -> bytes:
-    """Returns a PDF's streams, inflated where they can be. That is enough to find our own words."""
-    streams = []
+def _inflated(pdf: bytes) -> bytes:
+    """Returns a PDF with its compressed streams added. That is enough to find our own words."""
+    parts = [pdf]
     for stream in re.findall(rb"(?s)stream\r?\n(.*?)endstream", pdf):
-        try:
-            streams.append(zlib.decompressobj().decompress(stream, 2**20))
-        except zlib.error:
-            streams.append(stream)
-    return b"\n".join(streams)
+        with suppress(zlib.error):
+            parts.append(zlib.decompressobj().decompress(stream, 2**20))
+    return b"\n".join(parts)
+
+
+def _pages_on_each_side(pdf: bytes) -> int:
+    pages = set(re.findall(rb"\w+, page \d+ of", pdf))
+    return len(pages) // max(len(re.findall(rb"/Type\s*/Page\b", pdf)), 1)
