@@ -18,6 +18,7 @@ from govprint.guest.findings import Findings
 from govprint.guest.introduction import introduce
 from govprint.guest.manners import OWN_IDENTITY, Access, Manner
 from govprint.guest.output_device import description_of, readable_formats
+from govprint.guest.renewal import renewal_forms
 from govprint.http.client import CONNECT_SECONDS
 from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import CredentialsRefused, IppError, TransportError
@@ -30,10 +31,8 @@ NEEDED = (
     *(Operation.GET_JOBS, Operation.FETCH_JOB, Operation.ACKNOWLEDGE_JOB),
     *(Operation.FETCH_DOCUMENT, Operation.UPDATE_JOB_STATUS),
 )
-_OF_EVENTS = (
-    *(Operation.CREATE_PRINTER_SUBSCRIPTIONS, Operation.GET_NOTIFICATIONS),
-    *(Operation.RENEW_SUBSCRIPTION, Operation.CANCEL_SUBSCRIPTION),
-)
+_OF_EVENTS = (Operation.CREATE_PRINTER_SUBSCRIPTIONS, Operation.GET_NOTIFICATIONS)
+_LEASE_SECONDS = 60
 _NO_JOB = {"job-id": MAX_INTEGER}
 _NO_DOCUMENT = {**_NO_JOB, "document-number": 1}
 
@@ -118,8 +117,11 @@ def _try_jobs(probe: _Probe, found: Findings) -> None:
 
 
 def _try_events(probe: _Probe, found: Findings) -> None:
-    lease = {"notify-lease-duration": 60}
-    template = {"notify-pull-method": "ippget", "notify-events": "job-fetchable", **lease}
+    template = {
+        "notify-pull-method": "ippget",
+        "notify-events": "job-fetchable",
+        "notify-lease-duration": _LEASE_SECONDS,
+    }
     made = probe(
         Operation.CREATE_PRINTER_SUBSCRIPTIONS, {}, Group.of(GroupTag.SUBSCRIPTION, template)
     )
@@ -127,15 +129,21 @@ def _try_events(probe: _Probe, found: Findings) -> None:
     answers = []
     for each in ids[:1]:
         about = {"notify-subscription-id": each}
+        renewals = (
+            probe(Operation.RENEW_SUBSCRIPTION, {**about, **form.attributes}, *form.groups)
+            for form in renewal_forms(_LEASE_SECONDS)
+        )
         answers = [
             probe(
                 Operation.GET_NOTIFICATIONS, {"notify-subscription-ids": each, "notify-wait": False}
             ),
-            probe(Operation.RENEW_SUBSCRIPTION, about, Group.of(GroupTag.SUBSCRIPTION, lease)),
+            next(filter(None, renewals), None),
             probe(Operation.CANCEL_SUBSCRIPTION, about),
         ]
     if answers and all(answers):
         found.proved.append("We subscribed to its events, read them, renewed and cancelled.")
+    elif answers and answers[0]:  # A subscription that cannot be renewed is simply made again.
+        found.proved.append("We subscribed to its events, and read them.")
     else:
         refusals = (
             f" (at {operation.label}: {failures.in_words(error)})"

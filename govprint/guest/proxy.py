@@ -27,6 +27,7 @@ from govprint.guest.connection import infrastructure_printer
 from govprint.guest.conversation import Conversation
 from govprint.guest.introduction import introduce_if_due
 from govprint.guest.manners import Access
+from govprint.guest.renewal import renewal_forms
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import IppError, TransportError
@@ -103,7 +104,16 @@ class Listener(threading.Thread):
                 self._recover_from(error)
 
     def _listen(self, printer: Client) -> None:
-        """Subscribes if need be, catches up on what was missed, and takes events until stopped."""
+        """Takes events until stopped."""
+        self._begin(printer)
+        while not self.stopping.is_set():
+            if time.monotonic() > self._renew_at:
+                self._renew(printer)
+            self._take_events(printer)
+        printer.send(Operation.CANCEL_SUBSCRIPTION, self._about_subscription())
+
+    def _begin(self, printer: Client) -> None:
+        """Subscribes if need be, and catches up on what was missed."""
         if self._subscription_id is None:
             with borrowed_connection():
                 introduce_if_due(Conversation(self._home, printer, Access(self._home.client_id)))
@@ -111,11 +121,6 @@ class Listener(threading.Thread):
             logger.info("Following the home %s", self._home.slug)
         with borrowed_connection():
             home_events.catch_up(self._home, printer)
-        while not self.stopping.is_set():
-            if time.monotonic() > self._renew_at:
-                self._renew(printer)
-            self._take_events(printer)
-        printer.send(Operation.CANCEL_SUBSCRIPTION, self._about_subscription())
 
     def _recover_from(self, error: Exception) -> None:
         """Waits longer after each failure, and forgets a subscription that the home has lost."""
@@ -145,9 +150,17 @@ class Listener(threading.Thread):
         self._plan_renewal(granted)
 
     def _renew(self, printer: Client) -> None:
-        lease = Group.of(GroupTag.SUBSCRIPTION, {"notify-lease-duration": SUBSCRIPTION_SECONDS})
-        answer = printer.send(Operation.RENEW_SUBSCRIPTION, self._about_subscription(), lease)
-        self._plan_renewal(answer.group(GroupTag.SUBSCRIPTION))
+        """Renews the lease. If the home will not, a new subscription takes the old one's place."""
+        for form in renewal_forms(SUBSCRIPTION_SECONDS):
+            about = {**self._about_subscription(), **form.attributes}
+            with suppress(IppError):
+                answer = printer.send(Operation.RENEW_SUBSCRIPTION, about, *form.groups)
+                self._plan_renewal(answer.group(GroupTag.SUBSCRIPTION))
+                return
+        with suppress(IppError):
+            printer.send(Operation.CANCEL_SUBSCRIPTION, self._about_subscription())
+        self._subscription_id = None
+        self._begin(printer)
 
     def _plan_renewal(self, granted: Attributes) -> None:
         seconds = granted.integer("notify-lease-duration") or SUBSCRIPTION_SECONDS

@@ -136,8 +136,15 @@ def deregister_output_device(printer, call):
 def create_printer_subscriptions(printer, call):
     if call.group(wire.SUBSCRIPTION).get("notify-pull-method") != ["ippget"]:
         raise Refused(BAD_REQUEST, "Only ippget is offered.")
-    granted = [(INTEGER, "notify-subscription-id", 1), (INTEGER, "notify-lease-duration", 3600)]
-    return Reply([(wire.SUBSCRIPTION, granted)])
+    lease = (INTEGER, "notify-lease-duration", printer.switches.lease_seconds)
+    return Reply([(wire.SUBSCRIPTION, [(INTEGER, "notify-subscription-id", 1), lease])])
+
+
+def renew_subscription(printer, call):
+    for tag in (wire.OPERATION, wire.SUBSCRIPTION):
+        if "notify-lease-duration" in call.group(tag) and tag != printer.switches.renewal_group:
+            raise Refused(BAD_REQUEST, "Bad notify-lease-duration.")
+    return Reply()
 
 
 def get_notifications(printer, call):
@@ -153,7 +160,7 @@ def get_notifications(printer, call):
         for job in printer.jobs
         if job.is_fetchable(printer.age) and job.id >= first
     ]
-    return Reply([(wire.EVENT, event) for event in events], [(INTEGER, "notify-get-interval", 5)])
+    return Reply([(wire.EVENT, event) for event in events], [(INTEGER, "notify-get-interval", 1)])
 
 
 _OPERATIONS = {
@@ -161,7 +168,7 @@ _OPERATIONS = {
     "Update-Output-Device-Attributes": update_output_device_attributes,
     "Deregister-Output-Device": deregister_output_device,
     "Create-Printer-Subscriptions": create_printer_subscriptions,
-    "Renew-Subscription": lambda printer, call: Reply(),
+    "Renew-Subscription": renew_subscription,
     "Cancel-Subscription": lambda printer, call: Reply(),
     "Get-Notifications": get_notifications,
     "Get-Jobs": fetching.get_jobs,

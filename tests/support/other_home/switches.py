@@ -126,6 +126,9 @@ class Switches:
     """For an operation, or "token", its refusal and the seconds for which that lasts."""
     loses_answer_to: Collection[str] = ()
     """Operations that take effect the first time, though the answer is cut short."""
+    lease_seconds: int = 3600
+    renewal_group: int = wire.SUBSCRIPTION
+    """The only group in which it takes the lease of a renewal."""
 
     # Listing and fetching.
     lists_by: Collection[str] = ("which-jobs", "job-state-reasons")
