@@ -8,6 +8,9 @@ That department is the visitor's home. We are its OAuth client and its IPP Proxy
 2. Fetch their jobs with the token (`job_fetcher.py`). They then print like any others.
 3. Tell the home what came out (`reporting.py`).
 
+Homes differ in how they want to be asked. So a visit's IPP requests go through `conversation.py`,
+which finds a way that works, and `dialect.py` remembers it.
+
 Meanwhile `proxy.py` listens to each home's events, to fetch sooner and to hear of cancellations.
-`govprint/home/` is the other side of the exchange.
+`diagnosis.py` is admin's "Test connection". `govprint/home/` is the other side of the exchange.
 """
