@@ -54,7 +54,8 @@ def drop_those_after(failed: Job) -> None:
 @transaction.atomic
 def gather(whole_id: int) -> None:
     """Brings a job up to date with its parts, and ends it if they have all ended."""
-    whole = Job.objects.select_for_update().filter(pk=whole_id, stage=Stage.RELEASED).first()
+    waiting = Job.objects.filter(pk=whole_id, stage=Stage.RELEASED)
+    whole = waiting.select_for_update(no_key=True).first()
     if whole is None:
         return
     parts = list(whole.parts.order_by("pk"))

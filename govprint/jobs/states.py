@@ -211,8 +211,13 @@ def withdraw_document(document: Document) -> bool:
 
 
 def lock(job: Job) -> None:
-    """Reloads a job, and locks its row until the transaction ends."""
-    job.refresh_from_db(from_queryset=Job.objects.select_for_update())
+    """Reloads a job, and locks its row until the transaction ends.
+
+    Locks are taken downwards: a parent, its child, and then a part. The key is left unlocked,
+    because PostgreSQL checks the keys that a job refers to as it commits, which is upwards.
+    """
+    _lock_whole(job)
+    job.refresh_from_db(from_queryset=Job.objects.select_for_update(no_key=True))
 
 
 def set_hold(job: Job, held: bool) -> None:
@@ -253,11 +258,18 @@ def _state_fields(job: Job, stage: Stage, reason: str, message: str) -> dict[str
 
 def _update(job: Job, sources: list[Stage], fields: dict[str, Any]) -> bool:
     """Updates the job only if it is at one of `sources`, reloads it, and says whether it was."""
+    _lock_whole(job)
     updated = Job.objects.filter(pk=job.pk, stage__in=sources).update(**fields)
     # Unlike refresh_from_db, this keeps the queue and owner that it has already loaded.
     for name, value in Job.objects.filter(pk=job.pk).values().get().items():
         setattr(job, name, value)
     return bool(updated)
+
+
+def _lock_whole(job: Job) -> None:
+    """Makes the parts of one job take turns, since a change to one can reach the others."""
+    if job.whole_id:
+        list(Job.objects.select_for_update(no_key=True).filter(pk=job.whole_id).values("pk"))
 
 
 def _announce(job: Job, stage: Stage) -> None:

@@ -19,7 +19,7 @@ from govprint.jobs.models import Job, Stage
 @transaction.atomic
 def settle(child: Job) -> None:
     """Settles a child or a visitor's job if it has ended. It acts once, however often called."""
-    if not child.has_ended:
+    if not child.has_ended or child.whole_id:
         return
     if child.parent:
         states.lock(child.parent)

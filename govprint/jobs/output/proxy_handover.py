@@ -71,6 +71,7 @@ def note_fetched(job: Job, device_uuid: str) -> None:
 @transaction.atomic
 def acknowledge(job: Job, device_uuid: str) -> bool:
     """Records that the proxy takes the job on. Says whether it has it, so a repeat succeeds."""
+    states.lock(job)
     note_fetched(job, device_uuid)
     states.move(job, Stage.PRINTING, only_from=[Stage.FETCHABLE])
     return job.stage in (Stage.PRINTING, Stage.STOPPED)
