@@ -86,7 +86,10 @@ def _show_progress(whole: Job, parts: list[Job], current: Job, fields: dict[str,
 
 
 def _end(whole: Job, parts: list[Job], fields: dict[str, Any]) -> None:
-    """Ends the whole job as its worst part did, and each of its documents as its own part did."""
+    """Ends the whole job as its worst part did, and each of its documents as its own part did.
+
+    A part that failed is worse than one in doubt, because its documents must be offered again.
+    """
     documents = {document.uuid: document for document in whole.documents.all()}
     outputs = [printed.output_of(part) for part in parts]
     for part, output in zip(parts, outputs, strict=True):
@@ -99,11 +102,12 @@ def _end(whole: Job, parts: list[Job], fields: dict[str, Any]) -> None:
                 used_options=each.used_ticket.to_json(),
             )
     failed = [part for part in parts if part.stage != Stage.COMPLETED]
-    worst = next((part for part in failed if part.stage == Stage.UNKNOWN), (failed or parts)[0])
+    worst = next((part for part in failed if part.stage != Stage.UNKNOWN), (failed or parts)[0])
     fields |= printed.count_fields(total(output.usage for output in outputs))
     if not failed and any(output.is_estimated for output in outputs):
         fields["impressions_completed"] = None  # No printer counted it, so nor do we claim to have.
-    message = worst.state_message
-    if failed and not message and not whole.cancel_requested and worst.stage == Stage.CANCELED:
-        message = say("It was cancelled at the printer.")
+    said = [part.state_message for part in failed or [worst]]
+    if worst.stage == Stage.CANCELED and not (worst.state_message or whole.cancel_requested):
+        said.append(say("It was cancelled at the printer."))
+    message = " ".join(dict.fromkeys(filter(None, said)))
     states.move(whole, Stage(worst.stage), reason=worst.state_reasons[0], message=message, **fields)

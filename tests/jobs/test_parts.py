@@ -7,17 +7,50 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection, transaction
 
+from govprint.accounting.models import Charge
 from govprint.ipp.codes import JobState
 from govprint.jobs import parts, states
 from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job
 from govprint.jobs.output.proxy_handover import Report, acknowledge, report_on_job
+from govprint.jobs.queue_control import set_paused
+from govprint.printers.drivers.base import OutcomeUnknown, PrinterRefused
+from govprint.printers.drivers.folder import FolderDriver
 from govprint.printers.models import Printer
+from govprint.printers.queues import direct_queue
 from govprint.releases.gate import release
+from govprint.server.backup import archive
 from tests.support import wire
-from tests.support.mixed_jobs import send_job
-from tests.support.service import run_work
+from tests.support.mixed_jobs import POSTER, send_job
+from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.wire import INTEGER, KEYWORD, SUBSCRIPTION
+
+
+def test_a_job_is_offered_again_if_one_part_is_in_doubt_and_another_did_not_print(
+    pull, owner, lobby, monkeypatch
+):
+    failures = iter([OutcomeUnknown("The printer hung up."), PrinterRefused("No A3 today.")])
+
+    def send(driver, printout):
+        raise next(failures)
+
+    monkeypatch.setattr(FolderDriver, "send", send)
+    job = send_job(pull, [], POSTER)
+    release(owner, [job.pk], lobby)
+    run_work()
+    assert (fresh(job).stage, len(stored_files())) == ("held", 2)
+    assert fresh(job).state_message.endswith("before you print it again. No A3 today.")
+    assert Charge.objects.values_list("impressions", "estimated").get() == (2, True)
+
+
+def test_a_job_whose_parts_were_all_queued_is_offered_again_after_a_restore(pull, owner, lobby):
+    job = send_job(pull, [], POSTER)
+    set_paused(direct_queue(lobby), True)
+    release(owner, [job.pk], lobby)
+    archive._doubt_what_was_printing()
+    set_paused(direct_queue(lobby), False)
+    run_work()
+    assert (fresh(job).stage, paper(lobby), Charge.objects.count()) == ("held", [], 0)
 
 
 @pytest.fixture
