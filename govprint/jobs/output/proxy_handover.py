@@ -26,7 +26,7 @@ from govprint.ipp.codes import JobState
 from govprint.jobs import states
 from govprint.jobs.models import Document, Job, Stage
 from govprint.jobs.output import device_names
-from govprint.jobs.printed import LEFT_A_DOCUMENT_OUT
+from govprint.jobs.printed import LEFT_A_DOCUMENT_OUT, expected_of
 from govprint.printers.traits import PWG_RASTER_MEDIA_TYPE
 
 # Our stage for each job-state that a proxy may report.
@@ -152,10 +152,21 @@ def report_on_document(document: Document, report: Report) -> None:
     document.save(update_fields=list(said))
     used = {each.used_ticket for each in job.printable_documents}
     for_all = used.pop() if options and len(used) == 1 else None
-    report_on_job(job, Report(sheets=report.sheets, ticket=for_all, device_name=report.device_name))
+    sheets = report.sheets if _are_the_jobs_sheets(document, report.sheets or 0) else None
+    report_on_job(job, Report(sheets=sheets, ticket=for_all, device_name=report.device_name))
     if report.state and report.state.keyword != document.state:
         ended_at = report.completed_at if report.state.is_final else None
         states.move_document(document, report.state, completed_at=ended_at)
+
+
+def _are_the_jobs_sheets(document: Document, sheets: int) -> bool:
+    """Says whether the sheets in a document's report can be the total for all its job.
+
+    They cannot if another document follows, or if they are too few to hold the job's impressions.
+    """
+    *earlier, last = document.job.printable_documents
+    fewest = sum(each.impressions_completed or 0 for each in (*earlier, last)) / 2
+    return document == last and (not earlier or sheets >= fewest)
 
 
 def _note(job: Job, **fields: Any) -> None:
@@ -201,7 +212,34 @@ def _end(job: Job, stage: Stage, report: Report) -> None:
         completed_at=report.completed_at or max(times, default=None),
         device_name=job.device_name or device_names.name_of(job.partner, job.device_uuid),
     )
+    if report.impressions is None and job.stage in states.AT_PRINTER:
+        fields |= _drop_early_counts(job, report)
     states.move(job, stage, reason=reason, message=message, only_from=states.AT_PRINTER, **fields)
+
+
+def _drop_early_counts(job: Job, last: Report) -> dict[str, Any]:
+    """Drops the counts from part of the way through a job whose last report has none.
+
+    It saves the documents, and returns the fields to save with the job.
+    """
+    documents, has_completed = job.printable_documents, last.state == JobState.COMPLETED
+    for document in documents if has_completed else ():
+        is_open = document.state != JobState.PENDING.keyword and not document.completed_at
+        if is_open and (document.impressions_completed or 0) < expected_of(document).impressions:
+            document.impressions_completed = None
+            document.save(update_fields=["impressions_completed"])
+    at_least = sum(
+        each.impressions_completed or (expected_of(each).impressions if has_completed else 0)
+        for each in documents
+        if each.fetched_at
+    )
+    if not 0 < (job.impressions_completed or 0) < at_least:
+        return {}
+    return {
+        "impressions_completed": None,
+        "color_impressions_completed": last.color_impressions,
+        "sheets_completed": last.sheets,
+    }
 
 
 def _is_missed(document: Document, report: Report) -> bool:
