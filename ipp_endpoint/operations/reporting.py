@@ -8,6 +8,8 @@ job, and `govprint/releases/settlement.py` then charges for it.
 
 from typing import Any
 
+from django.db import transaction
+
 from govprint.documents.fitting import Capabilities
 from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
 from govprint.ipp.errors import BadRequest, IppError
@@ -16,6 +18,7 @@ from govprint.ipp.text import clean_text
 from govprint.ipp.values import UNKNOWN
 from govprint.jobs.models import Job
 from govprint.jobs.output.proxy_handover import Report, report_on_document, report_on_job
+from govprint.jobs.tasks.printing import await_last_report
 from govprint.printers.ticket_attributes import read_options
 from ipp_endpoint.callers import FETCHERS, PROXIES
 from ipp_endpoint.calls import Call, Reply
@@ -65,7 +68,9 @@ def update_document_status(call: Call) -> Reply:
         options=_options_used(said),
         device_name=_text(said, "output-device-assigned"),
     )
-    report_on_document(document, report)
+    with transaction.atomic():
+        report_on_document(document, report)
+        await_last_report(document.job)
     return Reply([document_group(document, call.uri, DOCUMENT_RECEIPT)])
 
 

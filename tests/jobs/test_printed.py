@@ -1,12 +1,14 @@
 """What a job of several documents is charged, however little its partner reports."""
 
+from datetime import UTC, datetime
+
 import pytest
 
 from govprint.accounting.models import Charge
 from tests.support import wire
 from tests.support.mixed_jobs import GREY, POSTER, send_job
-from tests.support.service import release_to, run_work
-from tests.support.wire import ENUM, INTEGER
+from tests.support.service import fresh, release_to, run_work
+from tests.support.wire import DATE, ENUM, INTEGER, NAME, PRINTER
 
 DONE = (ENUM, "output-device-document-state", wire.COMPLETED)
 FAILED = (ENUM, "output-device-document-state", wire.ABORTED)
@@ -110,3 +112,25 @@ def test_one_documents_sheets_are_not_taken_for_the_whole_jobs(guest, taken, of_
     guest.report_document(taken, DONE, of_document(6), *of_second, number=2).ok()
     guest.report(taken).ok()
     assert charged() == [(8, 3, charge, False)]
+
+
+def test_a_guest_that_reports_only_on_documents_completes_the_job(guest, job, taken, skip_ahead):
+    noon = datetime(2026, 6, 1, 12, tzinfo=UTC)
+    named = [(PRINTER, [(NAME, "printer-name", "Second floor")])]
+    guest.ipp("Update-Output-Device-Attributes", groups=named).ok()
+    guest.report_document(taken, DONE, of_document(2)).ok()
+    skip_ahead(hours=1)
+    assert charged() == []
+    when = (DATE, "date-time-at-completed", noon)
+    guest.report_document(taken, DONE, of_document(6), when, number=2).ok()
+    assert charged() == []  # The job's own report may be about to follow.
+    skip_ahead(minutes=11)
+    assert (charged(), fresh(job).stage) == ([(8, 3, 5, False)], "completed")
+    assert Charge.objects.values_list("printer", "printed_at").get() == ("Second floor", noon)
+
+
+def test_the_estimate_for_a_silent_guest_has_its_printers_name(guest, taken, skip_ahead):
+    named = [(PRINTER, [(NAME, "printer-name", "Second floor")])]
+    guest.ipp("Update-Output-Device-Attributes", groups=named).ok()
+    skip_ahead(days=1)
+    assert (charged(), Charge.objects.get().printer) == ([(8, 3, 5, True)], "Second floor")

@@ -159,6 +159,27 @@ def report_on_document(document: Document, report: Report) -> None:
         states.move_document(document, report.state, completed_at=ended_at)
 
 
+def have_all_printed(job: Job) -> bool:
+    """Says whether a proxy has reported that each of a job's documents has completed."""
+    return all(each.state == JobState.COMPLETED.keyword for each in job.printable_documents)
+
+
+@transaction.atomic
+def end_unreported(job: Job, doubt: str) -> None:
+    """Ends a job that is still at a printer: as printed if its documents all are, or in doubt."""
+    states.lock(job)
+    if job.stage not in states.AT_PRINTER:
+        return
+    if have_all_printed(job):
+        _end(job, Stage.COMPLETED, Report(JobState.COMPLETED))
+    else:
+        states.move(job, Stage.UNKNOWN, message=doubt, device_name=_device_name(job))
+
+
+def _device_name(job: Job) -> str:
+    return job.device_name or device_names.name_of(job.partner, job.device_uuid)
+
+
 def _are_the_jobs_sheets(document: Document, sheets: int) -> bool:
     """Says whether the sheets in a document's report can be the total for all its job.
 
@@ -210,7 +231,7 @@ def _end(job: Job, stage: Stage, report: Report) -> None:
     times = [document.printed_at for document in documents if document.printed_at]
     fields = _said(
         completed_at=report.completed_at or max(times, default=None),
-        device_name=job.device_name or device_names.name_of(job.partner, job.device_uuid),
+        device_name=_device_name(job),
     )
     if report.impressions is None and job.stage in states.AT_PRINTER:
         fields |= _drop_early_counts(job, report)

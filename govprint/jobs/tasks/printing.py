@@ -5,19 +5,19 @@ ties up few workers. A task that returns a time is run again then. `workflow/owe
 which stage calls for which task.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.utils import timezone
 
 from govprint.i18n import say
-from govprint.jobs import states
 from govprint.jobs.models import Job, Stage
 from govprint.jobs.output import delivery, printer_progress, proxy_documents, proxy_handover
 from govprint.printers.models import Printer
 from govprint.work.durable import after, durable
 
 POLL_SECONDS = 1
+LAST_REPORT_WAIT = timedelta(minutes=10)
 
 
 @durable("prepare-job")
@@ -60,7 +60,15 @@ def give_up_on_proxy(job_id: int) -> datetime | None:
 
 @durable("give-up-on-report")
 def give_up_on_report(job_id: int) -> None:
-    """Ends a job as UNKNOWN if it is still at a printer when the deadline for a report passes."""
+    """Ends a job that is still at a printer when the deadline for a report passes."""
     message = say("We were never told whether it printed.") + f" {printer_progress.LOOK_FIRST}"
-    job = Job.objects.get(pk=job_id)
-    states.move(job, Stage.UNKNOWN, message=message, only_from=states.AT_PRINTER)
+    proxy_handover.end_unreported(Job.objects.get(pk=job_id), message)
+
+
+def await_last_report(job: Job) -> None:
+    """Shortens the wait for a partner's report on a job, once its documents have all printed.
+
+    Table 8 of the GovPrint paper has the whole outcome on the document, so no more may come.
+    """
+    if job.partner_id and not job.has_ended and proxy_handover.have_all_printed(job):
+        give_up_on_report.schedule(job.pk, at=timezone.now() + LAST_REPORT_WAIT)
