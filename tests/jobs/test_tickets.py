@@ -16,7 +16,7 @@ from govprint.printers.queues import direct_queue
 from govprint.releases.gate import release
 from tests.support import wire
 from tests.support.mixed_jobs import DUPLEX, GREY, POSTER, came_out, send_job
-from tests.support.pdfs import page_texts
+from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import (
     api_for,
     fresh,
@@ -221,3 +221,18 @@ def test_the_charge_has_the_time_that_was_given_only_on_the_documents(guest, tak
     guest.ipp("Update-Job-Status", job=taken, groups=ended).ok()
     run_work()
     assert Charge.objects.get().printed_at == times[1]
+
+
+def test_a_documents_paper_overrides_its_jobs_however_each_is_spelt(direct, lobby):
+    of_job = [(wire.COLLECTION, "media-col", [(KEYWORD, "media-size-name", A4)])]
+    groups = [(JOB, of_job), (wire.DOCUMENT, [(KEYWORD, "media", A3)])]
+    direct("Print-Job", groups=groups, data=make_pdf(text="A")).ok()
+    run_work()
+    assert came_out(lobby) == [("A", 1, "one-sided", A3)]
+
+
+def test_a_document_keeps_its_jobs_option_if_its_own_is_not_on_offer(direct, lobby):
+    groups = [(JOB, [DUPLEX]), (wire.DOCUMENT, [(KEYWORD, "sides", "three-sided")])]
+    assert direct("Print-Job", groups=groups, data=make_pdf(text="A")).status == wire.SUBSTITUTED
+    run_work()
+    assert came_out(lobby) == [("A", 1, DUPLEX[2], A4)]
