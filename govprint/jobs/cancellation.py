@@ -75,12 +75,12 @@ def cancel_document(document: Document) -> None:
         raise Refusal("document_ended", problem, HTTPStatus.CONFLICT)
     counts = counts_of(job.printable_documents, job.ticket)
     is_counted = job.pages is not None
+    if job.stage != Stage.INCOMING and job.printable_documents:
+        left = tickets.store(job.printable_documents, tickets.as_they_are(job))
+        states.amend(job, "job-config-changed", **left, **(counts if is_counted else {}))
     if job.stage != Stage.INCOMING and not job.printable_documents:
         states.move(job, Stage.CANCELED)
     elif job.stage == Stage.LOCKED:
         states.move(job, Stage.CHECKING)
     elif is_counted and not counts["impressions"]:
         states.move(job, Stage.CANCELED, message=say("No page of what is left was chosen."))
-    elif is_counted:
-        left = tickets.store(job.printable_documents, tickets.as_they_are(job))
-        states.amend(job, "job-config-changed", **counts, **left)

@@ -236,3 +236,14 @@ def test_a_document_keeps_its_jobs_option_if_its_own_is_not_on_offer(direct, lob
     assert direct("Print-Job", groups=groups, data=make_pdf(text="A")).status == wire.SUBSTITUTED
     run_work()
     assert came_out(lobby) == [("A", 1, DUPLEX[2], A4)]
+
+
+def test_a_job_takes_the_next_documents_ticket_if_its_first_is_cancelled_unchecked(pull, owner):
+    job = pull("Create-Job").ok()["job-id"]
+    for is_last, ticket in ((False, []), (True, POSTER)):
+        last, groups = (wire.BOOLEAN, "last-document", is_last), [(wire.DOCUMENT, ticket)]
+        pull("Send-Document", last, job=job, groups=groups, data=make_pdf()).ok()
+    pull("Cancel-Document", (INTEGER, "document-number", 1), job=job).ok()
+    run_work()
+    assert pull("Get-Job-Attributes", job=job)["copies"] == 3
+    assert pages_for(owner).get(reverse("job", args=[job])).context["form"]["copies"].value() == 3
