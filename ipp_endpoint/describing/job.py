@@ -1,11 +1,12 @@
 """Describes a job and its documents as IPP attributes."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from math import ceil
 
 from django.utils import timezone
 
-from govprint.ipp.codes import GroupTag, JobState
+from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState
 from govprint.ipp.message import Group
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.jobs.models import Document, Job, Stage
@@ -52,9 +53,7 @@ def document_group(
 ) -> Group:
     sections = {
         "document-description": _document_status(document, queue_uri),
-        "document-template": (
-            ticket_attributes(document.ticket) if document.ticket_json else _template(document.job)
-        ),
+        "document-template": _document_template(document),
     }
     return select(GroupTag.DOCUMENT, requested, sections)
 
@@ -71,6 +70,16 @@ def _template(job: Job) -> Plain:
     """
     printer = None if job.is_submitted else job.queue.printer
     return ticket_attributes(left_for(printer, job) if printer else job.ticket)
+
+
+def _document_template(document: Document) -> Plain:
+    """Returns a document's ticket. It says "every page" aloud if its job's ticket has ranges."""
+    if not document.ticket_json:
+        return _template(document.job)
+    ticket = document.ticket
+    if document.job.ticket.page_ranges and not ticket.page_ranges:
+        ticket = replace(ticket, page_ranges=((1, MAX_INTEGER),))
+    return ticket_attributes(ticket)
 
 
 def _receipt(job: Job, queue_uri: str) -> Plain:

@@ -16,6 +16,7 @@ from govprint.documents.fitting import fit_each
 from govprint.home.print_server_jobs import join_when_checked
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
+from govprint.ipp.message import Attributes
 from govprint.jobs import intake, saving, states
 from govprint.jobs.intake import LONGEST_UPLOAD, abandon_open_job
 from govprint.jobs.models import Job
@@ -140,7 +141,8 @@ def resubmit_job(call: Call) -> Reply:
     # The options that are sent change every document, and each keeps the rest of its ticket.
     readings = {ticket: read_template(call, binding, ticket) for ticket in saved.tickets.values()}
     fitted = fit_each(saved.tickets, lambda ticket: readings[ticket].fit)
-    asked = replace(next(iter(readings.values())), changes=list(fitted.changes))
+    ignored = Attributes(item for each in readings.values() for item in each.ignored.items())
+    asked = replace(next(iter(readings.values())), changes=list(fitted.changes), ignored=ignored)
     hold = asks_to_hold(call) or call.everything.string("job-release-action") == "owner-authorized"
     with transaction.atomic():
         fields = {**asked.job_fields, "hold_requested": hold, "by_document": fitted.by_document}

@@ -247,3 +247,20 @@ def test_a_job_takes_the_next_documents_ticket_if_its_first_is_cancelled_uncheck
     run_work()
     assert pull("Get-Job-Attributes", job=job)["copies"] == 3
     assert pages_for(owner).get(reverse("job", args=[job])).context["form"]["copies"].value() == 3
+
+
+def test_a_document_with_every_page_does_not_seem_to_inherit_its_jobs_ranges(pull):
+    job = send_job(pull, [(RANGE, "page-ranges", (2, 2))], [])
+    second = pull("Get-Document-Attributes", (INTEGER, "document-number", 2), job=job.pk).ok()
+    assert second.all("page-ranges") == [(1, 2**31 - 1)]
+
+
+def test_a_reprint_reports_what_policy_changed_in_any_document(pull):
+    storage = [
+        (KEYWORD, "job-storage-access", "owner"),
+        (KEYWORD, "job-storage-disposition", "store-only"),
+    ]
+    saved = send_job(pull, [], POSTER, of_job=[(wire.COLLECTION, "job-storage", storage)])
+    Rule.objects.create(name="Few", max_copies=2)
+    answer = pull("Resubmit-Job", job=saved.pk)
+    assert (answer.status, answer.all("copies")) == (wire.SUBSTITUTED, [3])
