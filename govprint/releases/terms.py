@@ -94,7 +94,16 @@ class Terms:
             changes = (*job.changes, *(change for step in steps for change in step.changes))
             return Fit(steps[-1].ticket, changes)
 
-        return fit_each(job.tickets or {1: job.ticket}, fit_one)
+        fitted = fit_each(job.tickets or {1: job.ticket}, fit_one)
+        left_out = (
+            say(
+                "Without document {number}, because it has none of the pages that you chose.",
+                number=each.number,
+            )
+            for each in job.printable_documents
+            if each.pages and not each.usage.impressions
+        )
+        return replace(fitted, changes=tuple(dict.fromkeys((*fitted.changes, *left_out))))
 
     def _check_partner(self, policy: Policy) -> None:
         if not isinstance(self._destination, PartnerPrinter) or policy.partner_ids is None:

@@ -255,6 +255,12 @@ def test_a_document_with_every_page_does_not_seem_to_inherit_its_jobs_ranges(pul
     assert second.all("page-ranges") == [(1, 2**31 - 1)]
 
 
+def test_a_person_is_told_of_a_document_that_has_none_of_its_chosen_pages(direct, lobby):
+    job = send_job(direct, [], [(RANGE, "page-ranges", (5, 6))])
+    assert came_out(lobby) == [("AA", 1, "one-sided", A4)]
+    assert job.changes == ["Without document 2, because it has none of the pages that you chose."]
+
+
 def test_a_reprint_reports_what_policy_changed_in_any_document(pull):
     storage = [
         (KEYWORD, "job-storage-access", "owner"),
