@@ -18,6 +18,7 @@ from govprint.ipp.text import clean_text
 from govprint.ipp.values import UNKNOWN
 from govprint.jobs.models import Job
 from govprint.jobs.output.proxy_handover import Report, report_on_document, report_on_job
+from govprint.jobs.output.rendering import left_for
 from govprint.jobs.tasks.printing import await_last_report
 from govprint.printers.ticket_attributes import read_options
 from ipp_endpoint.callers import FETCHERS, PROXIES
@@ -33,7 +34,7 @@ def update_job_status(call: Call) -> Reply:
     said = call.request.merged(GroupTag.OPERATION, GroupTag.JOB)
     impressions = _count(said, "job-impressions-completed")
     is_mixed = job.has_mixed_tickets
-    options = _options_of_all_documents(said, job) if is_mixed else _options_used(said)
+    options = _options_of_all_documents(said, job) if is_mixed else _options_used(said, job)
     used = job.used_ticket.with_options(options)
     report = Report(
         state=_state(said, "job"),
@@ -65,7 +66,7 @@ def update_document_status(call: Call) -> Reply:
         impressions=_count(said, "impressions-completed"),
         sheets=_count(said, "job-media-sheets-completed"),
         completed_at=said.date_time("date-time-at-completed"),
-        options=_options_used(said),
+        options=_options_used(said, document.job),
         device_name=_text(said, "output-device-assigned"),
     )
     with transaction.atomic():
@@ -108,11 +109,11 @@ def _text(said: Attributes, *names: str) -> str:
     return clean_text(next(filter(None, map(said.string, names)), ""))
 
 
-def _options_used(said: Attributes) -> dict[str, Any]:
+def _options_used(said: Attributes, job: Job) -> dict[str, Any]:
     """Returns the ticket's fields that a proxy says it used.
 
-    They are read from the -actual attributes, or from the Job Template attributes themselves. Page
-    ranges are not, since we applied those.
+    They are read from the -actual attributes, or from the Job Template attributes themselves. What
+    we applied is not: the page ranges, and for our own printer number-up and perhaps the copies.
     """
     actual = {
         name.removesuffix("-actual"): values if name == "finishings-actual" else values[:1]
@@ -120,7 +121,12 @@ def _options_used(said: Attributes) -> dict[str, Any]:
         if name.endswith("-actual")
     }
     options, _ = read_options(Attributes({**said, **actual}), Capabilities())
-    return {name: value for name, value in options.items() if name != "page_ranges"}
+    ours = {"page_ranges"}
+    if printer := job.queue.printer:
+        ours.add("number_up")
+        if left_for(printer, job).copies != job.ticket.copies:
+            ours.add("copies")
+    return {name: value for name, value in options.items() if name not in ours}
 
 
 def _options_of_all_documents(said: Attributes, job: Job) -> dict[str, Any]:
@@ -136,6 +142,7 @@ def _options_of_all_documents(said: Attributes, job: Job) -> dict[str, Any]:
         and all(each == values[0] for each in values)
         and name != "finishings-actual"
     )
-    plain = _options_used(Attributes(item for item in said.items() if "-actual" not in item[0]))
+    template = Attributes(item for item in said.items() if "-actual" not in item[0])
+    plain = _options_used(template, job)
     changed = {name: value for name, value in plain.items() if value != getattr(job.ticket, name)}
-    return changed | _options_used(single)
+    return changed | _options_used(single, job)

@@ -205,3 +205,15 @@ def test_documents_with_different_tickets_are_separate_jobs_for_a_proxy(proxy, b
         run_work()
     assert (copies, fresh(job).stage) == ([1, 3], "completed")
     assert Charge.objects.values_list("impressions", "estimated").get() == (8, True)
+
+
+def test_what_we_applied_ourselves_is_not_undone_by_the_proxys_report(proxy, branch, owner):
+    Printer.objects.update(makes_copies=False)
+    job, child = released_at(branch, owner, make_pdf(4), number_up=2, copies=3)
+    assert len(page_texts(proxy("Fetch-Document", FIRST, job=child).ok().data)) == 6
+    used = [(INTEGER, "copies-actual", 1), (INTEGER, "number-up-actual", 1)]
+    proxy("Update-Document-Status", FIRST, job=child, groups=[(DOCUMENT, used)]).ok()
+    ended = [(JOB, [(ENUM, "output-device-job-state", wire.COMPLETED), *used])]
+    proxy("Update-Job-Status", job=child, groups=ended).ok()
+    run_work()
+    assert (Charge.objects.get().impressions, fresh(job).changes) == (6, [])
