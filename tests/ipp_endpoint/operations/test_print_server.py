@@ -7,6 +7,7 @@ from govprint.jobs.models import Job
 from govprint.partners.models import PrintServer
 from govprint.releases.gate import release
 from tests.support import wire
+from tests.support.mixed_jobs import POSTER
 from tests.support.pdfs import make_pdf, page_texts
 from tests.support.service import hold, paper, release_to, run_work
 from tests.support.wire import BOOLEAN, COLLECTION, INTEGER, KEYWORD, NAME, OCTETS, URI
@@ -84,3 +85,14 @@ def test_another_persons_token_or_a_dead_one_makes_no_job(site, server, owner, c
     for token in (release_to(guest, hold(colleague)).token, "made-up"):
         answer = server("Print-Job", for_person(owner), access(site, token), data=PDF)
         assert (answer.status, owner.jobs.count()) == (wire.NOT_AUTHORIZED, 0)
+
+
+def test_each_of_its_documents_prints_with_its_own_ticket(server, owner, lobby):
+    job = server("Create-Job", for_person(owner)).ok()["job-id"]
+    for is_last, ticket in ((False, []), (True, POSTER)):
+        last, groups = (wire.BOOLEAN, "last-document", is_last), [(wire.DOCUMENT, ticket)]
+        server("Send-Document", last, job=job, groups=groups, data=PDF).ok()
+    run_work()
+    release(owner, [job], lobby)
+    run_work()
+    assert [ticket["copies"] for _, ticket in paper(lobby)] == [1, 3]
