@@ -160,14 +160,25 @@ def release_to_join(call: Call, owner: Person | None) -> Authorization | None:
     return authorization
 
 
-def read_template(call: Call, binding: Binding, base: Ticket | None = None) -> TicketRequest:
-    """Reads the Job Template attributes into a ticket, over `base`, and applies the policy."""
+def read_template(
+    call: Call, binding: Binding, base: Ticket | None = None, *, is_settled: bool = False
+) -> TicketRequest:
+    """Reads the Job Template attributes into a ticket, over `base`, and applies the policy.
+
+    With `is_settled`, an attribute that would change `base` is reported as ignored.
+    """
     said, offered = call.everything, call.queue.capabilities
+    base = base or binding.default_ticket(call)
     of_job = call.request.merged(GroupTag.OPERATION, GroupTag.JOB)
-    ticket, ignored = read_ticket(of_job, offered, base or binding.default_ticket(call))
+    ticket, ignored = read_ticket(of_job, offered, base)
     # The document's are read apart, or its job's media-col would override its own media.
     ticket, of_document = read_ticket(call.request.group(GroupTag.DOCUMENT), offered, ticket)
     ignored.update(of_document)
+    if is_settled:
+        for name, values in said.items():
+            if read_ticket(Attributes({name: values}), offered, base)[0] != base:
+                ignored[name] = values
+        ticket = base
     for name, values in call.request.merged(GroupTag.JOB, GroupTag.DOCUMENT).items():
         if name in FIXED_CHOICES:
             if any(value not in FIXED_CHOICES[name] for value in values):
