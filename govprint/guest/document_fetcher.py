@@ -106,17 +106,21 @@ class DocumentFetcher:
                 raise
 
     def _add(self, number: int, file: store.NewFile, answer: Message) -> None:
+        """Gives a document its job's ticket with its own options over that, and adds it."""
         said = answer.merged(GroupTag.JOB, GroupTag.OPERATION, GroupTag.DOCUMENT)
-        if not any(name in said for name in READ_ATTRIBUTES):
-            said = Attributes({**self._describe_document(number), **said})
-        options, changes = visitor_tickets.read_options_from_home(said)
+        own = answer.merged(GroupTag.OPERATION, GroupTag.DOCUMENT)
+        if not any(name in own for name in READ_ATTRIBUTES):
+            own = Attributes({**self._describe_document(number), **own})
+            said = Attributes({**own, **said})
+        of_job, changes = visitor_tickets.read_options_from_home(answer.group(GroupTag.JOB))
+        options, own_changes = visitor_tickets.read_options_from_home(own)
         earlier = self._fetched.document_options.get(str(number), {})
-        ticket = self._job.ticket.with_options({**earlier, **options})
+        ticket = self._job.ticket.with_options({**of_job, **earlier, **options})
         if "copies" not in options:
             visitor_tickets.check_not_applied_at_home(ticket, self._fetched.supplied_format, said)
         with transaction.atomic():
             intake.add_document(self._job, intake.Arrival(file, format=PDF_MEDIA_TYPE), ticket)
-            self._note(changes)
+            self._note(changes + own_changes)
             is_last = said.lenient("last-document", bool)
             count = self._fetched.document_count or (number if is_last == [True] else 0)
             self._save(

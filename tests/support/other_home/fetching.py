@@ -106,7 +106,8 @@ def fetch_document(printer, call):
     attributes = [(KEYWORD, "compression", compression), *format_label(switches, document)]
     if "operation" in switches.document_ticket_in:
         return Reply([], attributes + document.ticket, data)
-    return Reply([(DOCUMENT, description + ticket)], attributes, data)
+    of_job = [(JOB, job.ticket)] if "Fetch-Document" in switches.job_ticket_in else []
+    return Reply([*of_job, (DOCUMENT, description + ticket)], attributes, data)
 
 
 def acknowledge_document(printer, call):

@@ -89,6 +89,22 @@ READINGS = [
         jobs=[Job(Document("A", ticket=ticket(media=A3)), ticket=[media_col(21000, 29700)])],
         paper=[Printout(pages("A"), media=A3)],
     ),
+    *(
+        reading(
+            f"jobs-ticket-is-repeated-in-fetch-document-and-documents-is-in-{place.lower()}",
+            jobs=[
+                Job(
+                    Document("A", ticket=ticket(media=A3, copies=1)),
+                    ticket=[media_col(21000, 29700), *ticket(copies=2, sides=TWO_SIDED)],
+                )
+            ],
+            paper=[Printout(pages("A"), media=A3, sides=TWO_SIDED)],
+            job_ticket_in=["Fetch-Job", "Fetch-Document"],
+            document_ticket_in=[place],
+        )
+        for place in ("Fetch-Document", "Fetch-Job", "Get-Document-Attributes")
+    ),
+    reading("jobs-ticket-only-in-fetch-document", **ON_THE_JOB, job_ticket_in=["Fetch-Document"]),
     reading(
         "documents-finishings-none-overrides-jobs-staple",
         jobs=[Job(Document("A", ticket=ticket(finishings=NONE)), ticket=ticket(finishings=STAPLE))],
