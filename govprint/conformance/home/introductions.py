@@ -3,18 +3,19 @@
 import secrets
 
 from govprint.conformance.addresses import is_url
-from govprint.conformance.attributes import texts
+from govprint.conformance.attributes import A3, A4, texts
 from govprint.conformance.checks import Stopped
-from govprint.conformance.exchanges import NOT_IPP, Exchange
+from govprint.conformance.exchanges import NOT_IPP
 from govprint.conformance.home.connection import Tls
 from govprint.conformance.home.evidence import Evidence
+from govprint.conformance.home.fetching import FORMATS
 from govprint.conformance.home.oauth import DEVICE_NAME
 from govprint.conformance.home.printer import Printer
 from govprint.conformance.home.subscription import Subscription
-from govprint.conformance.samples import PDF
 from govprint.conformance.tokens import basic
-from govprint.ipp.codes import GroupTag, Operation, PrinterState, Status
+from govprint.ipp.codes import Finishing, GroupTag, Operation, PrinterState, Status
 from govprint.ipp.message import Group
+from govprint.ipp.values import Range
 
 _TEMPLATE = ("copies", "sides", "finishings", "media", "document-format")
 _DESCRIPTION = [
@@ -25,6 +26,22 @@ _DESCRIPTION = [
     *("oauth-authorization-server-uri", "oauth-authorization-scope"),
     *("notify-events-supported", "notify-pull-method-supported"),
 ]
+_DEVICE = {
+    "printer-name": DEVICE_NAME,
+    "printer-state": PrinterState.IDLE,
+    "printer-state-reasons": "none",
+    "document-format-supported": list(FORMATS),
+    "copies-default": 1,
+    "copies-supported": Range(1, 999),
+    "sides-default": "one-sided",
+    "sides-supported": ["one-sided", "two-sided-long-edge", "two-sided-short-edge"],
+    "media-default": A4,
+    "media-supported": [A4, A3],
+    "finishings-default": Finishing.NONE,
+    "finishings-supported": [Finishing.NONE, Finishing.STAPLE, Finishing.PUNCH],
+    "number-up-default": 1,
+    "number-up-supported": [1, 2],
+}
 
 
 def describe_printer(printer: Printer, evidence: Evidence) -> None:
@@ -43,17 +60,25 @@ def describe_printer(printer: Printer, evidence: Evidence) -> None:
     seen["obsolete"] = printer.send(operation, brief, identity="", tls=Tls.OBSOLETE)
 
 
-def describe_device(printer: Printer, evidence: Evidence) -> Exchange:
-    """Names the kit's printer. Some homes need this first, and the rest may refuse it."""
-    device = {
-        "printer-name": DEVICE_NAME,
-        "printer-state": PrinterState.IDLE,
-        "printer-state-reasons": "none",
-        "document-format-supported": PDF,
-    }
-    about = {"output-device-uuid": evidence.device_uuid}
-    group = Group.of(GroupTag.PRINTER, device)
-    return printer.send(Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, about, group)
+def describe_device(printer: Printer, evidence: Evidence) -> None:
+    """Describes the kit's printer. Some homes need this first, and the rest may refuse it.
+
+    An Infrastructure Printer may offer only what its devices can do, so it is then read again.
+    """
+    seen, about = evidence.seen, {"output-device-uuid": evidence.device_uuid}
+    group = Group.of(GroupTag.PRINTER, _DEVICE)
+    seen["device"] = printer.send(Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, about, group)
+    if seen["device"].ok:
+        asking = {"requested-attributes": _DESCRIPTION}
+        if (again := printer.send(Operation.GET_PRINTER_ATTRIBUTES, asking)).ok:
+            seen["printer"] = again
+
+
+def remove_device(printer: Printer, evidence: Evidence) -> None:
+    """Removes the kit's printer, as a home may have room for only a few."""
+    if "device" in evidence.seen and evidence.seen["device"].ok:
+        about = {"output-device-uuid": evidence.device_uuid}
+        printer.send(Operation.DEREGISTER_OUTPUT_DEVICE, about)
 
 
 def try_wrong_password(subscription: Subscription, evidence: Evidence) -> None:

@@ -50,7 +50,7 @@ def examine_home(
         except KeyboardInterrupt:
             evidence.stopped = "It was interrupted."
         with suppress(Stopped, KeyboardInterrupt):
-            journey.subscription.close()
+            journey.tidy_up()
     return evidence
 
 
@@ -68,17 +68,17 @@ class _Journey:
         self._level, self._operator, self._timing, self._folder = level, operator, timing, folder
         self._oauth = AuthorizationServer(connection, evidence, timing)
         self._printer = Printer(connection, evidence, timing)
-        self.subscription = Subscription(self._printer, evidence, timing)
+        self._subscription = Subscription(self._printer, evidence, timing)
         self._known_jobs: set[int] = set()
 
     def run(self) -> None:
         evidence, printer = self._evidence, self._printer
         introductions.describe_printer(printer, evidence)
-        self.subscription.open()
+        self._subscription.open()
         introductions.describe_device(printer, evidence)
-        introductions.try_wrong_password(self.subscription, evidence)
+        introductions.try_wrong_password(self._subscription, evidence)
         if self._level == Level.V1:
-            introductions.try_certificates(self.subscription, evidence)
+            introductions.try_certificates(self._subscription, evidence)
         self._oauth.discover()
         offered = self._seen["printer"].said
         unused = self._oauth.first_code(" ".join(texts(offered, "oauth-authorization-scope")))
@@ -97,10 +97,14 @@ class _Journey:
         )
         self._await_expiry(unused)
 
+    def tidy_up(self) -> None:
+        self._subscription.close()
+        introductions.remove_device(self._printer, self._evidence)
+
     def _print(self, sample: Sample) -> str:
         """Has the person release a job, and takes it all the way. Returns their token."""
         evidence, printer = self._evidence, self._printer
-        self.subscription.keep_alive()
+        self._subscription.keep_alive()
         token = self._approved("first", sample, self._target.user)
         if not token:
             raise Stopped(f"No token came for the first code. {self._seen['first'].outcome}")
@@ -112,7 +116,7 @@ class _Journey:
         if not fetchable_in(listing):
             raise Stopped("The token listed no job, however the kit sent it.")
         self._known_jobs.update(fetchable_in(listing))
-        self.subscription.await_events("job-fetchable")
+        self._subscription.await_events("job-fetchable")
         colleague = Sample("Private third", 1)
         others = self._other_callers(colleague)
         evidence.refusals["list"] = {why: [printer.list_jobs(*how)] for why, how in others.items()}
@@ -128,7 +132,7 @@ class _Journey:
         if job.fetch.ok:
             fetcher.take(job, try_other_tokens)
         if job.report:
-            self.subscription.await_events("document-completed", "job-completed")
+            self._subscription.await_events("document-completed", "job-completed")
             self._seen["list again"] = printer.list_jobs(token)
         if "a colleague's token" in others:
             self._decline(colleague, others["a colleague's token"][0], "colleague")

@@ -20,6 +20,7 @@ class Subscription:
         self._printer, self._evidence, self._timing = printer, evidence, timing
         self._id: int | None = None
         self._sequence = 1
+        self._lease = [Group.of(GroupTag.SUBSCRIPTION, _LEASE)]
         # A proxy subscribes when it starts, before it knows of any person.
         self._caller = {"requesting-user-name": evidence.target.client_id}
 
@@ -40,11 +41,19 @@ class Subscription:
                 self._evidence.skipped[name] = "The home made no subscription."
             return
         seen["renew"] = self.renew()
+        if not seen["renew"].ok:
+            # The lease is optional, and the PWG's ippserver refuses it where RFC 3995 puts it.
+            self._lease = []
+            if (bare := self.renew()).ok:
+                seen["renew"] = bare
+                self._evidence.readings.append(
+                    "It refuses Renew-Subscription with notify-lease-duration in a subscription "
+                    "group, and takes it with no lease."
+                )
         self._collect()
 
     def renew(self) -> Exchange:
-        lease = Group.of(GroupTag.SUBSCRIPTION, _LEASE)
-        return self._printer.send(Operation.RENEW_SUBSCRIPTION, self._about(self._id), lease)
+        return self._printer.send(Operation.RENEW_SUBSCRIPTION, self._about(self._id), *self._lease)
 
     def keep_alive(self) -> None:
         """Subscribes again if a short lease ran out while the person was busy."""

@@ -108,6 +108,18 @@ def needs_the_device_first(home):
     refusing(Op.FETCH_JOB, is_unknown)(home)
 
 
+def offers_only_what_its_devices_do(home):
+    def edit(message):
+        told = home.evidence.sent(Op.UPDATE_OUTPUT_DEVICE_ATTRIBUTES)
+        described = message.groups[-1].attributes
+        for name in list(described):
+            if name.startswith(("copies", "sides", "media", "finishings", "document-format-s")):
+                del described[name]
+                described.update({name: each.asked[name] for each in told if name in each.asked})
+
+    editing(edit, Op.GET_PRINTER_ATTRIBUTES)(home)
+
+
 def lists_late(home):
     honest, calls = home.handlers[Op.GET_JOBS], count()
     home.handlers[Op.GET_JOBS] = lambda exchange: honest(exchange) if next(calls) > 50 else []
@@ -164,6 +176,10 @@ FAIR = {
     "only job-state-reasons": [refusing(Op.GET_JOBS, lambda e: "which-jobs" in e.asked)],
     "only which-jobs": [refusing(Op.GET_JOBS, lambda e: "which-jobs" not in e.asked)],
     "the device named first": [needs_the_device_first],
+    "only what its devices can do": [offers_only_what_its_devices_do],
+    "no lease on a renewal": [
+        refusing(Op.RENEW_SUBSCRIPTION, lambda e: "notify-lease-duration" in e.asked)
+    ],
     "only table 5": [
         refusing(Op.UPDATE_OUTPUT_DEVICE_ATTRIBUTES),
         refusing(Op.GET_DOCUMENT_ATTRIBUTES),
@@ -255,6 +271,14 @@ def test_an_interrupted_run_still_reports_and_cancels_its_subscription(tmp_path)
     report = examine(tmp_path, person("refuse", interrupt))
     assert (report.stopped, report.outcome) == ("It was interrupted.", Outcome.NOT_PROVED)
     assert result_of(report, "5.4").verdict == Verdict.PASS
+
+
+def test_it_leaves_no_device_at_the_home(tmp_path):
+    homes = []
+    examine(tmp_path, homes.append)
+    (named,) = homes[0].evidence.sent(Op.UPDATE_OUTPUT_DEVICE_ATTRIBUTES)
+    (removed,) = homes[0].evidence.sent(Op.DEREGISTER_OUTPUT_DEVICE)
+    assert removed.asked["output-device-uuid"] == named.asked["output-device-uuid"]
 
 
 def at_port(port):
