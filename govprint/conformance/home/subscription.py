@@ -19,7 +19,7 @@ class Subscription:
     def __init__(self, printer: Printer, evidence: Evidence, timing: Timing) -> None:
         self._printer, self._evidence, self._timing = printer, evidence, timing
         self._id: int | None = None
-        self._sequence = 1
+        self._heard: set[tuple[int | None, int | str]] = set()
         self._lease = [Group.of(GroupTag.SUBSCRIPTION, _LEASE)]
         # A proxy subscribes when it starts, before it knows of any person.
         self._caller = {"requesting-user-name": evidence.target.client_id}
@@ -59,7 +59,7 @@ class Subscription:
         """Subscribes again if a short lease ran out while the person was busy."""
         if self._id is not None and not self.renew().ok:
             made = self._create()
-            self._id, self._sequence = number(made.said, "notify-subscription-id") or self._id, 1
+            self._id = number(made.said, "notify-subscription-id") or self._id
 
     def try_as(self, identity: str | None, tls: Tls, uri: str = "") -> Exchange:
         """Asks for a subscription under other credentials, and cancels any that is made."""
@@ -94,17 +94,15 @@ class Subscription:
         )
 
     def _collect(self) -> Exchange:
-        asking = {
-            "notify-subscription-ids": self._id,
-            "notify-sequence-numbers": self._sequence,
-            "notify-wait": False,
-        }
+        """Asks for every event, as table 5 does. Given a sequence number, ippserver skips one."""
+        asking = {"notify-subscription-ids": self._id, "notify-wait": False}
         answer = self._printer.send(Operation.GET_NOTIFICATIONS, {**self._caller, **asking})
         self._evidence.seen["events"] = answer
         for event in answer.response.every(GroupTag.EVENT_NOTIFICATION):
-            self._evidence.events.append((event, answer))
-            heard = number(event, "notify-sequence-number") or 0
-            self._sequence = min(max(self._sequence, heard + 1), 2**31 - 1)
+            key = (self._id, number(event, "notify-sequence-number") or repr(event))
+            if key not in self._heard:
+                self._heard.add(key)
+                self._evidence.events.append((event, answer))
         return answer
 
     def _about(self, subscription_id: int | None) -> dict[str, object]:

@@ -180,6 +180,9 @@ FAIR = {
     "no lease on a renewal": [
         refusing(Op.RENEW_SUBSCRIPTION, lambda e: "notify-lease-duration" in e.asked)
     ],
+    "no sequence numbers": [
+        refusing(Op.GET_NOTIFICATIONS, lambda e: "notify-sequence-numbers" in e.asked)
+    ],
     "only table 5": [
         refusing(Op.UPDATE_OUTPUT_DEVICE_ATTRIBUTES),
         refusing(Op.GET_DOCUMENT_ATTRIBUTES),
