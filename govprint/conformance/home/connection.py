@@ -94,8 +94,8 @@ class Connection:
             proxy=self._target.proxy or None,
             trust_env=self._target.uses_environment and not self._target.proxy,
             timeout=2 * self._seconds,
-            # A connection that is idle for less than a poll's interval is seldom closed under us.
-            limits=httpx.Limits(keepalive_expiry=0.5),
+            # A home may close a connection unannounced, which must not fail the next request.
+            limits=httpx.Limits(max_keepalive_connections=0),
             headers={"User-Agent": "govprint-conformance", "Accept-Encoding": "identity"},
         )
 

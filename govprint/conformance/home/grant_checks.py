@@ -66,7 +66,8 @@ def answers_in_full(evidence: Evidence) -> Passed:
 )
 def keeps_the_guest_waiting(evidence: Evidence) -> Passed:
     poll = evidence.need("early poll")
-    require(poll.status != 200, "It answered with success before anyone entered the code.", poll)
+    is_success = poll.status == 200 and not poll.oauth_error
+    require(not is_success, "It answered with success before anyone entered the code.", poll)
     require(poll.oauth_error in (PENDING, SLOW_DOWN), poll.outcome, poll)
     return Passed(poll.outcome, poll)
 

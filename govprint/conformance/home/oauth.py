@@ -4,6 +4,8 @@ import re
 import secrets
 import time
 from dataclasses import dataclass
+from enum import Enum
+from itertools import product
 from urllib.parse import quote_plus, urlencode, urlsplit
 
 from govprint.conformance.addresses import is_url
@@ -16,6 +18,14 @@ from govprint.conformance.tokens import DEVICE_GRANT, PENDING, SLOW_DOWN, basic
 
 DEVICE_NAME = "Conformance kit"
 _ENDPOINTS = ("device_authorization_endpoint", "token_endpoint")
+
+
+class Secret(Enum):
+    """How the client secret travels, with what the report says of a home that needs that."""
+
+    BASIC = ""
+    FORM = "It takes the client secret only in the form."
+    RAW_BASIC = "It takes the client secret only without the form encoding of RFC 6749."
 
 
 @dataclass
@@ -47,7 +57,7 @@ class AuthorizationServer:
         self._target = target = evidence.target
         self.device_endpoint, self.token_endpoint = target.device_endpoint, target.token_endpoint
         self._scope = target.scope
-        self._secret_in_form = False
+        self._secret, self._names_printer = Secret.BASIC, True
 
     def discover(self) -> None:
         """Fills in the endpoints that were not given, from metadata wherever it is published."""
@@ -80,17 +90,21 @@ class AuthorizationServer:
         )
 
     def first_code(self, advertised_scope: str) -> Code:
-        """Asks for a code, and finds out how the home wants the secret and whether a scope."""
+        """Asks for a code, and finds out which secret, scope and parameters the home wants."""
         readings, refused = self._evidence.readings, []
-        for scope in dict.fromkeys((self._scope, self._scope or advertised_scope)):
-            for in_form in (False, True):
-                self._scope, self._secret_in_form = scope, in_form
-                exchange = self._evidence.seen["code"] = self._ask()
-                if exchange.status == 200:
-                    readings += [f"The kit asked for the scope {scope}."] * bool(scope)
-                    readings += ["It takes the client secret only in the form."] * in_form
-                    return self._code(exchange)
-                refused.append(exchange)
+        credentials = self._target.client_id + self._target.client_secret
+        is_plain = quote_plus(credentials) == credentials
+        ways = [way for way in Secret if not (is_plain and way == Secret.RAW_BASIC)]
+        scopes = dict.fromkeys((self._scope, self._scope or advertised_scope))
+        for self._names_printer, self._scope, self._secret in product((True, False), scopes, ways):
+            exchange = self._evidence.seen["code"] = self._ask()
+            if exchange.status == 200:
+                readings += [f"The kit asked for the scope {self._scope}."] * bool(self._scope)
+                readings += filter(None, [self._secret.value])
+                if not self._names_printer:
+                    readings.append("It refuses a request for a code that names the printer.")
+                return self._code(exchange)
+            refused.append(exchange)
         self._evidence.seen["code"] = refused[0]
         raise Stopped("The home gave no device code.")
 
@@ -123,10 +137,11 @@ class AuthorizationServer:
         return exchange
 
     def _ask(self) -> Exchange:
-        # RFC 6749 section 3.1 has a server ignore the parameters that it does not know.
+        # These are not in the paper. A server should ignore them, but some refuse the request.
         printer = {"output_device_uuid": self._evidence.device_uuid}
         printer["output_device_name"] = DEVICE_NAME
-        return self._post(self.device_endpoint, {"scope": self._scope, **printer})
+        more = printer if self._names_printer else {}
+        return self._post(self.device_endpoint, {"scope": self._scope, **more})
 
     def _code(self, exchange: Exchange) -> Code:
         if not (string_in(exchange, "device_code") and string_in(exchange, "user_code")):
@@ -139,10 +154,15 @@ class AuthorizationServer:
 
     def _post(self, url: str, fields: dict[str, str], wrong_secret: str = "") -> Exchange:
         client_id, secret = self._target.client_id, wrong_secret or self._target.client_secret
-        headers = {"content-type": "application/x-www-form-urlencoded"}
+        headers = {
+            "content-type": "application/x-www-form-urlencoded",
+            "accept": "application/json",
+        }
         form = {name: value for name, value in fields.items() if value} | {"client_id": client_id}
-        if secret and self._secret_in_form:
+        if secret and self._secret == Secret.FORM:
             form["client_secret"] = secret
+        elif secret and self._secret == Secret.RAW_BASIC:
+            headers["authorization"] = basic(client_id, secret)
         elif secret:
             headers["authorization"] = basic(quote_plus(client_id), quote_plus(secret))
         tls = Tls.NO_CERTIFICATE if wrong_secret else Tls.USUAL

@@ -1,0 +1,77 @@
+"""The kit against a Home Service that was written without sight of it."""
+
+from dataclasses import replace
+
+import pytest
+
+from govprint.conformance.certificates import issue
+from govprint.conformance.checks import Level
+from govprint.conformance.home.target import Target
+from govprint.conformance.redaction import Secrets
+from govprint.conformance.runs import run_home
+from tests.support.breakable_home import QUICK
+from tests.support.other_home.jobs import Job, ticket
+from tests.support.other_home.readings import BROKEN, FAIR
+from tests.support.other_home.service import HomeService
+from tests.support.other_home.switches import UPN
+
+READINGS = {each.name: each for each in FAIR + BROKEN}
+# In every reading, that home has only a sketch of subscriptions, and does not count impressions.
+ALWAYS = {"5.4", "8.10", "10.2", "10.3", "N.1", "N.2"}
+
+
+def examine(folder, name, timing=QUICK, document=None, **switches):
+    """Returns the report on a reading. The person's job is like the reading's first document."""
+    reading, held = READINGS[name], {}
+    model = document or reading.jobs[0].documents[0]
+    (folder / "ca.pem").write_text(issue(folder / "home.pem", "localhost"))
+    switches = replace(reading.switches, interval=0, on_login_host=(), **switches)
+
+    def operator(step):
+        if step.kind == "hold":
+            options = ticket(**step.facts["ticket"])
+            held[step.facts["file"]] = Job(replace(model, ticket=options, told={}))
+        elif step.kind == "approve":
+            home.printer.jobs.append(job := held[step.facts["file"]])
+            job.id = len(home.printer.jobs)
+        if "user_code" in step.facts:
+            home.oauth.approve(step.facts["user_code"], step.kind == "approve")
+        return True
+
+    with HomeService(switches, [], folder / "home.pem") as home:
+        has_metadata = bool(switches.metadata_path)
+        target = Target(
+            url=home.oauth.issuer,
+            printer_uri=home.printer.uri,
+            client_id=switches.client_id,
+            client_secret=switches.client_secret,
+            user=UPN,
+            device_endpoint="" if has_metadata else home.oauth.device_endpoint,
+            token_endpoint="" if has_metadata else home.oauth.token_endpoint,
+            scope=switches.scope,
+            ca_file=folder / "ca.pem",
+            uses_environment=False,
+        )
+        return run_home(target, Level.MVP, operator, timing, Secrets(), folder)
+
+
+def blamed(report):
+    return {each.check.id for each in report.failures} - ALWAYS
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "lenient",
+        "keycloak",
+        "secret-with-special-characters-not-form-decoded",
+        "refuses-unknown-form-parameters",
+        "json-only-if-accepted",
+        "pending-with-http-200",
+        "closes-each-connection-unannounced",
+        "holds-jpeg-and-reads-the-devices-formats",
+    ],
+)
+def test_a_fair_reading_fails_nothing_more(tmp_path, name):
+    report = examine(tmp_path, name)
+    assert (blamed(report), report.stopped) == (set(), "")
