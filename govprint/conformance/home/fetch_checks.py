@@ -5,6 +5,7 @@ from govprint.conformance.checks import Checklist, NotTested, Passed, listed, re
 from govprint.conformance.exchanges import Exchange
 from govprint.conformance.home.evidence import Evidence, fetchable_in, jobs_in
 from govprint.ipp.codes import JobState
+from govprint.ipp.message import Attributes
 
 CHECKS = Checklist[Evidence]()
 COLLEAGUE = "a colleague's token"
@@ -80,7 +81,8 @@ def completes_the_job(evidence: Evidence) -> Passed:
     job, listing = evidence.job(), evidence.need("list again")
     if not (job.report and job.report.ok and job.read_back and listing.status):
         raise NotTested("The home did not accept the report.")
-    reasons = texts(jobs_in(listing).get(job.id, job.read_back.said), "job-state-reasons")
+    view = jobs_in(listing).get(job.id, Attributes()) if listing.ok else job.read_back.said
+    reasons = texts(view, "job-state-reasons")
     require("job-fetchable" not in reasons, "It offers the printed job again.", job.report, listing)
     state = number(job.read_back.said, "job-state")
     problem = "The job was reported as completed, but job-state says otherwise."

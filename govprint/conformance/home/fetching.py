@@ -8,7 +8,6 @@ from govprint.conformance.attributes import number
 from govprint.conformance.exchanges import Exchange
 from govprint.conformance.home.connection import Tls
 from govprint.conformance.home.evidence import TakenDocument, TakenJob
-from govprint.conformance.home.oauth import DEVICE_NAME
 from govprint.conformance.home.printer import Printer
 from govprint.conformance.samples import PDF, Sample
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
@@ -82,16 +81,20 @@ class Fetcher:
         return self._when_ready(ask) if is_due else ask()
 
     def _report(self, job: TakenJob) -> None:
-        where_and_when = {
-            "date-time-at-completed": datetime.now(UTC),
-            "output-device-assigned": DEVICE_NAME,
+        # Some homes take a job's end only after its start.
+        begun = {
+            "output-device-job-state": JobState.PROCESSING,
+            "output-device-job-state-reasons": "job-printing",
         }
+        self._as_partner(Operation.UPDATE_JOB_STATUS, job.id, None, Group.of(GroupTag.JOB, begun))
+        when = {"date-time-at-completed": datetime.now(UTC)}
         for document, sample in zip(job.documents, job.samples, strict=False):
             status = {
                 "output-device-document-state": JobState.COMPLETED,
+                "output-device-document-state-reasons": "completed-successfully",
                 "impressions-completed": sample.impressions,
             }
-            group = Group.of(GroupTag.DOCUMENT, status | where_and_when)
+            group = Group.of(GroupTag.DOCUMENT, status | when)
             if document.fetch.ok:
                 document.report = self._as_partner(
                     Operation.UPDATE_DOCUMENT_STATUS, job.id, document.number, group
@@ -102,7 +105,7 @@ class Fetcher:
             "job-impressions-completed": job.impressions,
             "job-media-sheets-completed": job.sheets,
         }
-        group = Group.of(GroupTag.JOB, totals | where_and_when)
+        group = Group.of(GroupTag.JOB, totals | when)
         job.report = self._as_partner(Operation.UPDATE_JOB_STATUS, job.id, None, group)
         job.read_back = self._as_partner(Operation.GET_JOB_ATTRIBUTES, job.id)
 

@@ -69,6 +69,10 @@ def blamed(report):
         "json-only-if-accepted",
         "pending-with-http-200",
         "closes-each-connection-unannounced",
+        "processing-before-completed",
+        "reports-need-state-reasons",
+        "reports-hold-only-status-or-bad-request",
+        "lists-jobs-after-acknowledgement",
         "holds-jpeg-and-reads-the-devices-formats",
     ],
 )
