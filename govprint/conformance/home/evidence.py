@@ -105,6 +105,10 @@ class Evidence:
             raise NotTested(self.stopped or "No document could be fetched.")
         return found
 
+    def without_token(self, name: str) -> list[Exchange]:
+        """Returns the kit's attempts to "list" or "fetch" under its own credentials alone."""
+        return self.refusals.get(name, {}).get("no token", [])
+
     def missing(self, name: str = "") -> NotTested:
         return NotTested(self.skipped.get(name) or self.stopped or "An earlier step failed.")
 

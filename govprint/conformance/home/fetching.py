@@ -24,10 +24,16 @@ MOST_DOCUMENTS = 10
 
 
 class Fetcher:
-    """Fetches with one token, and waits for what is late until `give_up_at`."""
+    """Fetches with one token, and waits for what is late until `give_up_at`.
 
-    def __init__(self, printer: Printer, token: str, give_up_at: float) -> None:
+    `is_guess` says that the home lists jobs with no token, so the token's spelling is unproved.
+    """
+
+    def __init__(
+        self, printer: Printer, token: str, give_up_at: float, is_guess: bool = False
+    ) -> None:
         self._printer, self._token, self._give_up_at = printer, token, give_up_at
+        self._is_guess = is_guess
 
     def fetch_job(self, job_id: int, samples: list[Sample], listing: Exchange) -> TakenJob:
         fetch = self._when_ready(lambda: self._as_partner(Operation.FETCH_JOB, job_id))
@@ -78,6 +84,10 @@ class Fetcher:
         def ask() -> Exchange:
             return self.ask_for_document(job_id, index, self._token)
 
+        if self._is_guess and index == 1:
+            first = ask()
+            if found := first if first.ok else self._printer.learn_again(ask):
+                return found
         return self._when_ready(ask) if is_due else ask()
 
     def _report(self, job: TakenJob) -> None:

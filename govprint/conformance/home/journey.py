@@ -121,7 +121,8 @@ class _Journey:
         others = self._other_callers(colleague)
         evidence.refusals["list"] = {why: [printer.list_jobs(*how)] for why, how in others.items()}
 
-        fetcher = Fetcher(printer, token, deadline(self._timing.wait, life))
+        is_guess = any(map(fetchable_in, evidence.without_token("list")))
+        fetcher = Fetcher(printer, token, deadline(self._timing.wait, life), is_guess)
         job = evidence.jobs["first"] = fetcher.fetch_job(max(self._known_jobs), [sample], listing)
 
         def try_other_tokens() -> None:
@@ -131,6 +132,7 @@ class _Journey:
 
         if job.fetch.ok:
             fetcher.take(job, try_other_tokens)
+        printer.note_spelling()
         if job.report:
             self._subscription.await_events("document-completed", "job-completed")
             self._seen["list again"] = printer.list_jobs(token)

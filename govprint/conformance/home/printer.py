@@ -6,10 +6,11 @@ so that a request which should be refused differs from a good one only in its to
 """
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count, product
 
+from govprint.conformance.attributes import text
 from govprint.conformance.exchanges import IPP, Body, Exchange
 from govprint.conformance.home.connection import Connection, Tls
 from govprint.conformance.home.evidence import Evidence, fetchable_in
@@ -25,6 +26,7 @@ from govprint.ipp.values import Value
 LOOSE, ENCLOSED, BEARER = "in operation attributes", "inside document-access", "as a bearer token"
 _FILTERS = {"job-state-reasons": "job-fetchable", "which-jobs": "fetchable"}
 _LISTED = ["job-id", "job-name", "job-state", "job-state-reasons", "job-originating-user-name"]
+_MOST_OCTETS = 8000
 _NOT_YET = (Status.NOT_FETCHABLE, Status.BUSY, Status.TEMPORARY_ERROR)
 
 
@@ -35,12 +37,19 @@ class Spelling:
     carrier: str = LOOSE
     is_base64: bool = False
     filter: str = "job-state-reasons"
+    is_text: bool = False
+    is_whole: bool = False
+    """Whether a token that is too long for one value is sent as one all the same."""
 
     def access(self, token: str) -> dict[str, object]:
         """Returns the operation attributes that carry a token. A long one needs several values."""
-        octets, size = (base64(token) if self.is_base64 else token).encode(), MAX_TEXT_OCTETS
+        spelt = base64(token) if self.is_base64 else token
+        size = _MOST_OCTETS if self.is_whole else MAX_TEXT_OCTETS
+        parts = [spelt[at : at + size] for at in range(0, len(spelt), size)]
         members: dict[str, object] = {
-            "access-oauth-token": [octets[at : at + size] for at in range(0, len(octets), size)],
+            "access-oauth-token": [
+                Value(Tag.TEXT, part) if self.is_text else part.encode() for part in parts
+            ],
             "access-oauth-uri": self.issuer,
         }
         if self.carrier == ENCLOSED:
@@ -56,6 +65,7 @@ class Printer:
         self.spelling = Spelling(target.user, target.url)
         self._identity = target.client_secret and basic(target.client_id, target.client_secret)
         self._request_ids = count(1)
+        self._candidates: list[Spelling] = []
 
     def send(
         self,
@@ -140,13 +150,13 @@ class Printer:
         An empty list may mean that the job is late or that the token was not understood, so each
         spelling that was not refused is tried again.
         """
-        candidates, answers = self._spellings(token_endpoint), {}
+        candidates, answers = self._spellings(token, token_endpoint), {}
+        self._candidates = candidates
         while candidates:
             for self.spelling in candidates:
                 answers[self.spelling] = listing = self.list_jobs(token)
                 ignored = self.spelling.filter in listing.response.group(GroupTag.UNSUPPORTED)
                 if fetchable_in(listing) and not ignored:
-                    self._note_spelling()
                     return listing
             candidates = [each for each in candidates if answers[each].ok]
             if time.monotonic() > give_up_at:
@@ -155,18 +165,39 @@ class Printer:
         self.spelling = (candidates or list(answers))[0]
         return answers[self.spelling]
 
-    def _spellings(self, token_endpoint: str) -> list[Spelling]:
+    def learn_again(self, ask: Callable[[], Exchange]) -> Exchange | None:
+        """Tries the other spellings on a request, for a home whose listing ignored the token."""
+        known = self.spelling
+        for self.spelling in self._candidates:
+            is_alike = (self.spelling.user, self.spelling.filter) == (known.user, known.filter)
+            if is_alike and self.spelling != known and (answer := ask()).ok:
+                return answer
+        self.spelling = known
+        return None
+
+    def note_spelling(self) -> None:
+        way, readings = self.spelling, self._evidence.readings
+        if not any(each.document for each in self._evidence.without_token("fetch")):
+            how = ", in Base64" * way.is_base64 + ", as text" * way.is_text
+            readings.append(f"It takes the token {way.carrier}{how}.")
+            if way.is_whole:
+                readings.append(f"It wants a token of over {MAX_TEXT_OCTETS} octets in one value.")
+            if way.issuer != self._target.url:
+                readings.append(f"It wants {way.issuer} as access-oauth-uri.")
+        readings.append(f"It lists the job when asked for {way.filter}={_FILTERS[way.filter]}.")
+
+    def _spellings(self, token: str, token_endpoint: str) -> list[Spelling]:
+        """Returns every spelling. Those that bend the PWG's syntax for the token come last."""
         target, found = self._target, []
+        advertised = text(self._evidence.seen["printer"].said, "oauth-authorization-server-uri")
+        issuers = [target.url, token_endpoint, *filter(None, [advertised])]
         for user, name in product((target.user, target.client_id), _FILTERS):
             start = Spelling(user, target.url, filter=name)
             found += [start, replace(start, carrier=BEARER)]
-            ways = product((target.url, token_endpoint), (LOOSE, ENCLOSED), (False, True))
+            ways = product(issuers, (LOOSE, ENCLOSED), (False, True))
             found += [Spelling(user, *way, filter=name) for way in ways]
+        usual = [each for each in found if each.carrier != BEARER and each.user == target.user]
+        found += [replace(each, is_text=True) for each in usual]
+        if len(base64(token)) > MAX_TEXT_OCTETS:
+            found += [replace(each, is_whole=True) for each in usual]
         return list(dict.fromkeys(found))
-
-    def _note_spelling(self) -> None:
-        way, readings = self.spelling, self._evidence.readings
-        readings.append(f"It takes the token {way.carrier}{', in Base64' * way.is_base64}.")
-        readings.append(f"It lists jobs by {way.filter}={_FILTERS[way.filter]}.")
-        if way.issuer != self._target.url:
-            readings.append("It wants its token endpoint as access-oauth-uri.")

@@ -73,9 +73,24 @@ def blamed(report):
         "reports-need-state-reasons",
         "reports-hold-only-status-or-bad-request",
         "lists-jobs-after-acknowledgement",
+        "token-as-text-only",
+        "long-token-whole",
+        "oauth-uri-is-the-printers-own",
         "holds-jpeg-and-reads-the-devices-formats",
     ],
 )
 def test_a_fair_reading_fails_nothing_more(tmp_path, name):
     report = examine(tmp_path, name)
     assert (blamed(report), report.stopped) == (set(), "")
+
+
+def test_a_home_that_lists_with_no_token_is_not_blamed_for_fetch_document_too(tmp_path):
+    report = examine(tmp_path, "token-checked-only-on-fetch-document-or-not-authorized")
+    assert blamed(report) == {"3.6"}
+    assert "It takes the token inside document-access." in report.readings
+
+
+def test_a_home_that_ignores_the_token_is_not_said_to_take_it(tmp_path):
+    report = examine(tmp_path, "lenient", token_for=(), carriers=())
+    assert blamed(report) == {"3.6", "3.12a"}
+    assert not [each for each in report.readings if "token" in each]
