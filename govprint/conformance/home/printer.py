@@ -150,14 +150,22 @@ class Printer:
         An empty list may mean that the job is late or that the token was not understood, so each
         spelling that was not refused is tried again.
         """
-        candidates, answers = self._spellings(token, token_endpoint), {}
-        self._candidates = candidates
+        candidates = self._candidates = self._spellings(token, token_endpoint)
+        answers: dict[Spelling, Exchange] = {}
+
+        def lists_a_job(spelling: Spelling) -> bool:
+            self.spelling = spelling
+            listing = answers[spelling] = self.list_jobs(token)
+            ignored = spelling.filter in listing.response.group(GroupTag.UNSUPPORTED)
+            return bool(fetchable_in(listing)) and not ignored
+
         while candidates:
-            for self.spelling in candidates:
-                answers[self.spelling] = listing = self.list_jobs(token)
-                ignored = self.spelling.filter in listing.response.group(GroupTag.UNSUPPORTED)
-                if fetchable_in(listing) and not ignored:
-                    return listing
+            for index, each in enumerate(candidates):
+                if lists_a_job(each):
+                    # The job may have only just come, so the more literal spellings go again.
+                    earlier = (way for way in candidates[:index] if answers[way].ok)
+                    self.spelling = next(filter(lists_a_job, earlier), each)
+                    return answers[self.spelling]
             candidates = [each for each in candidates if answers[each].ok]
             if time.monotonic() > give_up_at:
                 break
@@ -168,9 +176,10 @@ class Printer:
     def learn_again(self, ask: Callable[[], Exchange]) -> Exchange | None:
         """Tries the other spellings on a request, for a home whose listing ignored the token."""
         known = self.spelling
-        for self.spelling in self._candidates:
-            is_alike = (self.spelling.user, self.spelling.filter) == (known.user, known.filter)
-            if is_alike and self.spelling != known and (answer := ask()).ok:
+        for each in self._candidates:
+            self.spelling = each
+            is_alike = (each.user, each.filter) == (known.user, known.filter)
+            if is_alike and each != known and (answer := ask()).ok:
                 return answer
         self.spelling = known
         return None

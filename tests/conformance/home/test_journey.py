@@ -115,7 +115,8 @@ def offers_only_what_its_devices_do(home):
         for name in list(described):
             if name.startswith(("copies", "sides", "media", "finishings", "document-format-s")):
                 del described[name]
-                described.update({name: each.asked[name] for each in told if name in each.asked})
+                if told and name in told[0].asked:
+                    described[name] = told[0].asked[name]
 
     editing(edit, Op.GET_PRINTER_ATTRIBUTES)(home)
 
@@ -205,6 +206,17 @@ def test_a_fair_reading_passes(reading, tmp_path):
     report = examine(tmp_path, *FAIR[reading])
     assert (failed(report), untested(report)) == (set(), {"2.9c"})
     assert report.outcome == Outcome.WILL_ROAM
+
+
+@pytest.mark.parametrize("silences", [1, 7, 25])
+def test_a_job_that_comes_while_spellings_are_tried_does_not_choose_one(tmp_path, silences):
+    def late(home):
+        honest, calls = home.handlers[Op.GET_JOBS], count()
+        home.handlers[Op.GET_JOBS] = lambda asked: honest(asked) if next(calls) >= silences else []
+
+    report = examine(tmp_path, late)
+    assert failed(report) == set()
+    assert "It takes the token in operation attributes." in report.readings
 
 
 def test_a_good_home_passes_every_check(tmp_path):
