@@ -2,6 +2,7 @@
 
 A time-out on each read would let a peer that drips its answer hold the kit for ever. So a request
 runs in a thread, and the kit gives up on that thread when the time for the whole answer is over.
+A request that the home calls busy is sent again, for as long as the kit would wait for an event.
 """
 
 import ssl
@@ -18,6 +19,9 @@ from govprint.conformance.checks import Stopped
 from govprint.conformance.exchanges import Body, Exchange
 from govprint.conformance.home.target import Target
 from govprint.conformance.redaction import Secrets
+from govprint.conformance.timing import Timing
+from govprint.conformance.tokens import SLOW_DOWN
+from govprint.ipp.codes import Status
 
 MOST_OCTETS = 64 * 2**20
 MOST_SILENCES = 3
@@ -36,9 +40,11 @@ class Tls(Enum):
 
 
 class Connection:
-    def __init__(self, target: Target, secrets: Secrets, seconds: float, folder: Path) -> None:
+    def __init__(self, target: Target, secrets: Secrets, timing: Timing, folder: Path) -> None:
         self.exchanges: list[Exchange] = []
-        self._target, self._secrets, self._seconds, self._folder = target, secrets, seconds, folder
+        self._target, self._secrets, self._timing, self._folder = target, secrets, timing, folder
+        self._seconds = timing.answer
+        self._busy_until: float | None = None
         self._clients: dict[Tls, httpx.Client] = {}
         self._silences = 0
 
@@ -50,6 +56,16 @@ class Connection:
         self, url: str, request: Body | None = None, tls: Tls = Tls.USUAL, *, chunked: bool = False
     ) -> Exchange:
         """Sends a POST, or a GET if there is no `request`. It raises only `Stopped`."""
+        while _is_busy(exchange := self._send_once(url, request, tls, chunked)):
+            # One spell of being busy is waited for once, however many requests meet it.
+            self._busy_until = self._busy_until or time.monotonic() + self._timing.event
+            if time.monotonic() > self._busy_until:
+                return exchange
+            time.sleep(self._timing.pause)
+        self._busy_until = None
+        return exchange
+
+    def _send_once(self, url: str, request: Body | None, tls: Tls, chunked: bool) -> Exchange:
         if self._silences >= MOST_SILENCES:
             raise Stopped(f"The home left {MOST_SILENCES} requests unanswered.")
         if tls not in self._clients:
@@ -118,6 +134,12 @@ class Connection:
                 context.minimum_version = ssl.TLSVersion.TLSv1
                 context.maximum_version = ssl.TLSVersion.TLSv1_1
         return context
+
+
+def _is_busy(exchange: Exchange) -> bool:
+    if exchange.status in (429, 503):
+        return exchange.oauth_error != SLOW_DOWN
+    return exchange.response.code in (Status.BUSY, Status.SERVICE_UNAVAILABLE)
 
 
 def _explained(error: Exception) -> str:

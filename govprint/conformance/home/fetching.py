@@ -21,6 +21,7 @@ FORMATS = {
     "application/oxps": b"PK",
 }
 MOST_DOCUMENTS = 10
+_NOT_THERE_YET = (Status.NOT_FOUND, Status.NOT_POSSIBLE)
 
 
 class Fetcher:
@@ -88,7 +89,7 @@ class Fetcher:
             first = ask()
             if found := first if first.ok else self._printer.learn_again(ask):
                 return found
-        return self._when_ready(ask) if is_due else ask()
+        return self._when_ready(ask, *_NOT_THERE_YET) if is_due else ask()
 
     def _report(self, job: TakenJob) -> None:
         # Some homes take a job's end only after its start.
@@ -125,8 +126,9 @@ class Fetcher:
         about = self._printer.about(job_id, index)
         return self._printer.send_as_partner(operation, about, *groups, token=self._token)
 
-    def _when_ready(self, ask: Callable[[], Exchange]) -> Exchange:
-        while self._printer.is_early(exchange := ask(), self._give_up_at):
+    def _when_ready(self, ask: Callable[[], Exchange], *doubtful: Status) -> Exchange:
+        began = time.monotonic()
+        while self._printer.is_early(exchange := ask(), self._give_up_at, began, doubtful):
             pass
         return exchange
 

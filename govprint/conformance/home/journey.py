@@ -40,7 +40,7 @@ def examine_home(
 ) -> Evidence:
     evidence = Evidence(target, uuid.uuid4().urn)
     known.add(target.client_secret, target.print_server_secret)
-    with closing(Connection(target, known, timing.answer, folder)) as connection:
+    with closing(Connection(target, known, timing, folder)) as connection:
         evidence.exchanges = connection.exchanges
         journey = _Journey(evidence, connection, level, operator, timing, folder)
         try:

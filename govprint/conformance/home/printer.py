@@ -117,9 +117,17 @@ class Printer:
             )
         return again
 
-    def is_early(self, exchange: Exchange, give_up_at: float) -> bool:
-        """Says whether a request is worth sending again, and if so pauses first."""
-        if exchange.response.code not in _NOT_YET or time.monotonic() > give_up_at:
+    def is_early(
+        self, exchange: Exchange, give_up_at: float, began: float, doubtful: tuple[Status, ...]
+    ) -> bool:
+        """Says whether a request is worth sending again, and if so pauses first.
+
+        A `doubtful` status may mean "not yet" or "never", so it is not waited on for as long.
+        """
+        code = exchange.response.code
+        if code in doubtful:
+            give_up_at = min(give_up_at, began + self._timing.event)
+        if code not in (*_NOT_YET, *doubtful) or time.monotonic() > give_up_at:
             return False
         time.sleep(self._timing.pause)
         return True

@@ -9,15 +9,17 @@ from govprint.conformance.checks import Level
 from govprint.conformance.home.target import Target
 from govprint.conformance.redaction import Secrets
 from govprint.conformance.runs import run_home
+from tests.support import wire
 from tests.support.breakable_home import QUICK
-from tests.support.other_home.jobs import Job, ticket
+from tests.support.other_home.jobs import Document, Job, ticket
 from tests.support.other_home.readings import BROKEN, FAIR
 from tests.support.other_home.service import HomeService
-from tests.support.other_home.switches import UPN
+from tests.support.other_home.switches import BUSY, HTTP_429, HTTP_503, UPN
 
 READINGS = {each.name: each for each in FAIR + BROKEN}
 # In every reading, that home has only a sketch of subscriptions, and does not count impressions.
 ALWAYS = {"5.4", "8.10", "10.2", "10.3", "N.1", "N.2"}
+PATIENT = replace(QUICK, wait=30, event=1, pause=0.05)
 
 
 def examine(folder, name, timing=QUICK, document=None, **switches):
@@ -94,3 +96,36 @@ def test_a_home_that_ignores_the_token_is_not_said_to_take_it(tmp_path):
     report = examine(tmp_path, "lenient", token_for=(), carriers=())
     assert blamed(report) == {"3.6", "3.12a"}
     assert not [each for each in report.readings if "token" in each]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("what", "how"),
+    [("token", HTTP_503), ("Get-Jobs", HTTP_429), ("Acknowledge-Job", BUSY)],
+)
+def test_a_home_that_is_busy_for_a_moment_is_asked_again(tmp_path, what, how):
+    report = examine(tmp_path, "lenient", PATIENT, outages={what: (how, 0.5)})
+    assert (blamed(report), report.stopped) == (set(), "")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("status", [wire.NOT_FOUND, wire.NOT_POSSIBLE])
+def test_a_late_document_is_waited_for_however_it_is_refused(tmp_path, status):
+    late = Document("A", fetchable_after=0.7)
+    assert blamed(examine(tmp_path, "lenient", PATIENT, late, early_document=status)) == set()
+
+
+@pytest.mark.parametrize(
+    ("name", "checks"),
+    [
+        ("printer-always-503", "6.3"),
+        ("no-fetch-document", "5.12"),
+        ("document-never-fetchable", "5.12"),
+        ("holds-a-damaged-pdf", "5.13"),
+        ("token-answer-has-no-token", "2.9a"),
+        ("token-never-accepted-an-empty-list", "5.8"),
+        ("token-revoked-after-acknowledge-job", "5.12"),
+    ],
+)
+def test_a_broken_reading_fails_its_own_row(tmp_path, name, checks):
+    assert blamed(examine(tmp_path, name)) == set(checks.split())
