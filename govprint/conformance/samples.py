@@ -1,6 +1,9 @@
 """The kit's test documents. Each is a small PDF, with a ticket of its own."""
 
+import re
 import secrets
+import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import ceil
 
@@ -8,6 +11,8 @@ from govprint.conformance.attributes import A3, A4, Ticket
 
 PDF = "application/pdf"
 _POINTS = {A3: (842, 1191), A4: (595, 842)}
+_PAGE_MARK = re.compile(rb"\(([0-9a-f]{8}), page (\d{1,4}) of")
+_MOST_STREAMS, _MOST_INFLATED = 200, 2**18
 _WORDS = {
     A3: "on A3",
     A4: "on A4",
@@ -76,6 +81,23 @@ class Sample:
             f"/F1 18 Tf 0 -40 Td ({self.page_mark(page)}) Tj\n"
             "0 -30 Td (A test page from the govprint conformance kit) Tj ET"
         )
+
+
+def marked_pages(pdf: bytes) -> set[tuple[str, int]] | None:
+    """Returns the mark and number of each of the kit's pages in a PDF, or None if it has no page.
+
+    It only searches, as a peer's PDF could crash a parser. A page that has been drawn afresh has
+    no mark that can be found in this way.
+    """
+    parts = [pdf]
+    for stream in pdf.split(b"endstream", _MOST_STREAMS)[:-1]:
+        with suppress(zlib.error):
+            packed = stream.partition(b"stream")[2].lstrip(b"\r\n")
+            parts.append(zlib.decompressobj().decompress(packed, _MOST_INFLATED))
+    if not any(b"/Page" in part for part in parts):
+        return None
+    found = (each for part in parts for each in _PAGE_MARK.findall(part))
+    return {(mark.decode(), int(page)) for mark, page in found}
 
 
 def in_words(name: str, value: object) -> str:

@@ -43,6 +43,11 @@ def result_of(report, check_id):
     return next(result for result in report.results if result.check.id == check_id)
 
 
+def sample_in(pdf, ticket):
+    mark, pages = re.search(rb"\((\w+), page 1 of (\d+)\)", pdf).groups()
+    return Sample("Held", int(pages), ticket, mark.decode())
+
+
 class BreakableHome(Home):
     def __init__(self, folder):
         self.folder, self.timing, self.level = folder, QUICK, Level.V1
@@ -97,8 +102,7 @@ class BreakableHome(Home):
         if step.kind in self.people:
             return self.people[step.kind](step)
         if step.kind == "hold":
-            pages = int(re.search(rb"/Count (\d+)", Path(facts["file"]).read_bytes())[1])
-            document = Document(1, Sample("Held", pages, facts["ticket"]))
+            document = Document(1, sample_in(Path(facts["file"]).read_bytes(), facts["ticket"]))
             self.held[facts["file"]] = Job(self.evidence.new_id(), [document])
         elif step.kind == "approve":
             self.decide(step, [self.held[facts["file"]]])
@@ -121,7 +125,7 @@ class BreakableHome(Home):
 
     def _send_document(self, exchange):
         job, visit = self._job(exchange), self._token_visit(exchange)
-        sample = Sample("Relayed", 1, read_ticket(exchange.asked))
+        sample = sample_in(exchange.request.ipp[1], read_ticket(exchange.asked))
         job.documents.append(Document(len(job.documents) + 1, sample))
         if exchange.asked.boolean("last-document"):
             visit.jobs.append(job)

@@ -4,6 +4,7 @@ from govprint.conformance.attributes import number, text, texts
 from govprint.conformance.checks import Checklist, NotTested, Passed, listed, require, succeeded
 from govprint.conformance.exchanges import Exchange
 from govprint.conformance.home.evidence import Evidence, fetchable_in, jobs_in
+from govprint.conformance.samples import Sample, marked_pages
 from govprint.ipp.codes import JobState
 from govprint.ipp.message import Attributes
 
@@ -165,7 +166,7 @@ def takes_fetch_document(evidence: Evidence) -> Passed:
 @CHECKS.add(
     "5.13",
     "Answers Fetch-Document with the document",
-    "Send the whole document after the response's attributes, for every document of the job.",
+    "Send each of the job's own documents, with all its pages, after the response's attributes.",
     essential=True,
 )
 def hands_over_the_document(evidence: Evidence) -> Passed:
@@ -175,6 +176,8 @@ def hands_over_the_document(evidence: Evidence) -> Passed:
         require(data, "No document follows the attributes.", document.fetch)
         is_whole = not data.startswith(b"%PDF-") or b"%%EOF" in data[-1024:]
         require(is_whole, "The PDF is cut short.", document.fetch)
+        if data.startswith(b"%PDF-") and document.number <= len(job.samples):
+            _require_pages(job.samples[document.number - 1], document.fetch)
         problem = f"The job has {len(job.samples)} documents, but it gave {len(job.documents)}."
         require(len(job.documents) >= len(job.samples), problem, job.fetch)
     sizes = listed(len(document.fetch.document) for _, document in found)
@@ -209,6 +212,16 @@ def takes_a_document_report(evidence: Evidence) -> Passed:
 )
 def takes_a_job_report(evidence: Evidence) -> Passed:
     return _each_succeeded(evidence, [job.report for job, _ in evidence.documents()])
+
+
+def _require_pages(sample: Sample, fetch: Exchange) -> None:
+    found = marked_pages(fetch.document)
+    require(found is not None, "The PDF has no pages.", fetch)
+    if found:
+        is_ours = {mark for mark, _ in found} == {sample.mark}
+        require(is_ours, f"The PDF has pages that are not from {sample.name}.", fetch)
+        problem = f"The PDF has {len(found)} of the document's {sample.pages} pages."
+        require(len(found) == sample.pages, problem, fetch)
 
 
 def _each_succeeded(evidence: Evidence, exchanges: list[Exchange | None]) -> Passed:

@@ -1,8 +1,11 @@
 """A home is broken in each way, and exactly the checks for that fault go red."""
 
+import io
+import re
 import ssl
 import warnings
 
+import pikepdf
 import pytest
 
 from govprint.conformance.attributes import token_in
@@ -104,6 +107,14 @@ def with_documents(change):
     return lambda home: home.after.append(hook)
 
 
+def rewritten(pdf, pages=None):
+    """Returns the first pages of a PDF, with every stream and object compressed."""
+    with pikepdf.open(io.BytesIO(pdf)) as opened:
+        del opened.pages[pages or len(opened.pages) :]
+        opened.save(out := io.BytesIO(), object_stream_mode=pikepdf.ObjectStreamMode.generate)
+    return out.getvalue()
+
+
 def only_pretends(operation):
     return lambda home: home.handlers.update({operation: lambda exchange: []})
 
@@ -181,6 +192,12 @@ FAULTS = {
     "refuses Acknowledge-Job": ("5.11 8.15", refusing(Op.ACKNOWLEDGE_JOB)),
     "refuses Fetch-Document": ("5.12", refusing(Op.FETCH_DOCUMENT)),
     "cuts documents short": ("5.13", with_documents(lambda pdf: pdf[:500])),
+    "sends another document": (
+        "5.13",
+        with_documents(lambda pdf: rewritten(re.sub(rb"\w{8}(?=, page)", b"0123abcd", pdf))),
+    ),
+    "loses pages": ("5.13", with_documents(lambda pdf: rewritten(pdf, 2))),
+    "sends an empty PDF": ("5.13", with_documents(lambda pdf: b"%PDF-1.4\n%%EOF\n")),
     "loses a second document": ("5.13", saying("number-of-documents", 1, Op.FETCH_JOB)),
     "refuses Acknowledge-Document": ("5.14", refusing(Op.ACKNOWLEDGE_DOCUMENT)),
     "refuses a document's report": ("5.15", refusing(Op.UPDATE_DOCUMENT_STATUS)),
@@ -284,6 +301,11 @@ def test_a_fault_fails_its_own_checks_and_no_others(fault, tmp_path):
     report = examine(tmp_path, *changes)
     assert failed(report) == with_repeats(CHECKS, expected)
     assert report.outcome == Outcome.WILL_NOT_ROAM
+
+
+@pytest.mark.parametrize("change", [rewritten, lambda pdf: pdf.replace(b", page", b"; page")])
+def test_a_home_may_write_the_pdf_afresh(change, tmp_path):
+    assert failed(examine(tmp_path, with_documents(change))) == set()
 
 
 def test_every_check_is_seen_to_fail():
