@@ -1,7 +1,7 @@
 """Plays a Guest Service against a home, from its first connection to its last report.
 
-The person holds two jobs and enters three codes. They tick the first job for the first code, and
-the kit fetches it and reports it as printed. They tick the second job for the second code, and the
+The person holds two jobs and enters three codes. They tick one job for the first code, and the
+kit fetches it and reports it as printed. They tick the other job for the second code, and the
 kit declines it. They refuse the third code. A colleague's token and a print server's job are added
 if the target has them. Nothing is judged here: a step that fails is recorded, and the journey goes
 on as far as it can.
@@ -85,9 +85,10 @@ class _Journey:
         self._oauth.try_wrong_secret()
         self._seen["early poll"] = self._oauth.poll(unused)
 
-        first = Sample("Private first", 4, _unusual_ticket(offered, self._level))
-        second = Sample("Private second", 1)
-        for sample in (first, second):
+        first = Sample("Private to print", 4, _unusual_ticket(offered, self._level))
+        second = Sample("Private to decline", 1)
+        # The job to print is sent last, so that it is the newest if a home offers more than it.
+        for sample in (second, first):
             self._hold(sample, self._target.user)
         token = self._print(first)
         self._use_print_server(token, first.ticket)
@@ -117,7 +118,7 @@ class _Journey:
             raise Stopped("The token listed no job, however the kit sent it.")
         self._known_jobs.update(fetchable_in(listing))
         self._subscription.await_events("job-fetchable")
-        colleague = Sample("Private third", 1)
+        colleague = Sample("Private of a colleague", 1)
         others = self._other_callers(colleague)
         evidence.refusals["list"] = {why: [printer.list_jobs(*how)] for why, how in others.items()}
 

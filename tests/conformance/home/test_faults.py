@@ -67,9 +67,7 @@ def leaking(name, *operations):
     def change(home):
         def edit(message):
             if name in message.groups[-1].attributes:
-                message.groups[-1].attributes |= Group.of(
-                    0, {name: next(iter(home.held))}
-                ).attributes
+                message.groups[-1].attributes |= Group.of(0, {name: " ".join(home.held)}).attributes
 
         editing(edit, *operations)(home)
 
@@ -149,9 +147,8 @@ FAULTS = {
     "lets anyone enter a code": ("2.6", person("signed-in", lambda home, step: False)),
     "releases every held job": (
         "2.7",
-        person("approve", lambda home, step: home.decide(step, [*home.held.values()][::-1])),
+        person("approve", lambda home, step: home.decide(step, home.held.values())),
         aiming(colleague=""),
-        lambda home: vars(home.evidence).update(new_id=iter(range(900, 0, -1)).__next__),
     ),
     "ignores the code": ("2.8", person("approve", lambda home, step: True)),
     "issues no token": ("2.9a", editing_json(lambda fields: fields.pop("access_token", 0))),
