@@ -4,8 +4,8 @@ from functools import partial
 from urllib.parse import urlsplit
 
 from govprint.conformance.addresses import is_url
-from govprint.conformance.attributes import text
-from govprint.conformance.checks import Checklist, Level, Passed, listed, require
+from govprint.conformance.attributes import text, texts
+from govprint.conformance.checks import Checklist, Level, NotApplicable, Passed, listed, require
 from govprint.conformance.home.evidence import Evidence
 from govprint.conformance.samples import PDF
 from govprint.ipp.codes import Operation
@@ -15,7 +15,6 @@ _SUBMISSION = (Operation.CREATE_JOB, Operation.SEND_DOCUMENT, Operation.CANCEL_J
 # Each row has the attribute, and the values that must be among its own.
 _ROWS: list[tuple[str, Level, str, tuple[object, ...]]] = [
     ("9.1", Level.MVP, "printer-name", ()),
-    ("9.2a", Level.MVP, "uri-authentication-supported", ("basic",)),
     ("9.2b", Level.V1, "uri-authentication-supported", ("certificate",)),
     ("9.3", Level.MVP, "uri-security-supported", ("tls",)),
     ("9.5", Level.MVP, "document-format-default", ("application/octet-stream",)),
@@ -52,6 +51,19 @@ for _id, _level, _name, _wanted in _ROWS:
     CHECKS.add(_id, f"Gives {_what}", f"Return {_what} from Get-Printer-Attributes.", _level)(
         partial(_has, _name, _wanted)
     )
+
+
+@CHECKS.add(
+    "9.2a",
+    "Gives basic in uri-authentication-supported",
+    "Return basic in uri-authentication-supported from Get-Printer-Attributes.",
+)
+def offers_basic(evidence: Evidence) -> Passed:
+    printer, name = evidence.need_ok("printer"), "uri-authentication-supported"
+    # A certificate is tried only at V1, where table 9 has it in place of basic.
+    if "certificate" in evidence.seen and set(texts(printer.said, name)) == {"certificate"}:
+        raise NotApplicable("At V1 level, a certificate may take the place of Basic.", printer)
+    return _has(name, ("basic",), evidence)
 
 
 @CHECKS.add(

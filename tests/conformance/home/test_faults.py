@@ -9,6 +9,7 @@ import pikepdf
 import pytest
 
 from govprint.conformance.attributes import token_in
+from govprint.conformance.checks import Level
 from govprint.conformance.exchanges import Body
 from govprint.conformance.guest.listener import Handler
 from govprint.conformance.home.checklist import CHECKS
@@ -240,7 +241,11 @@ FAULTS = {
     "ignores the reason": ("8.16", ignoring("fetch-status-message", Op.ACKNOWLEDGE_JOB)),
     "ignores the issuer": ("8.18", ignoring("access-oauth-uri", Op.FETCH_DOCUMENT)),
     "ignores the place": ("8.19", ignoring("output-device-uuid", Op.UPDATE_DOCUMENT_STATUS)),
-    "offers no Basic": ("9.2a", saying("uri-authentication-supported", "certificate", PRINTER)),
+    "offers no Basic": (
+        "9.2a",
+        saying("uri-authentication-supported", "certificate", PRINTER),
+        setting(level=Level.MVP),
+    ),
     "offers no certificate": ("9.2b", saying("uri-authentication-supported", "basic", PRINTER)),
     "offers no TLS": ("9.3", saying("uri-security-supported", "none", PRINTER)),
     "refuses IPP/1.1": (

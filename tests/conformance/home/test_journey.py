@@ -161,6 +161,10 @@ FAIR = {
         oauth_refusal("invalid_client", lambda r: "client_secret" not in r.form)
     ],
     "a certificate and no secret": [aiming(client_secret="")],
+    "only a certificate, at V1": [
+        aiming(client_secret=""),
+        saying("uri-authentication-supported", "certificate", Op.GET_PRINTER_ATTRIBUTES),
+    ],
     "only a bearer token": [takes_the_token_only(lambda _, e: not token_in(e.asked))],
     "only Base64": [takes_the_token_only(in_base64)],
     "only document-access": [takes_the_token_only(lambda _, e: "document-access" in e.asked)],
