@@ -88,6 +88,8 @@ class Check:
     judge: Callable[[Any], Passed] | None = None
     parts: tuple[str, ...] = ()
     """The checks that decide this one, for a row that repeats or sums up other rows."""
+    tests_set_up: bool = False
+    """Whether a wrong address, authority or secret fails it, however good the product is."""
 
     @property
     def section(self) -> str:
@@ -114,10 +116,17 @@ class Checklist(Generic[E]):
         self.checks: list[Check] = []
 
     def add(
-        self, id: str, title: str, remedy: str, level: Level = Level.MVP, *, essential: bool = False
+        self,
+        id: str,
+        title: str,
+        remedy: str,
+        level: Level = Level.MVP,
+        *,
+        essential: bool = False,
+        tests_set_up: bool = False,
     ) -> Callable[[Callable[[E], Passed]], Callable[[E], Passed]]:
         def register(judge: Callable[[E], Passed]) -> Callable[[E], Passed]:
-            self.checks.append(Check(id, title, remedy, level, essential, judge))
+            self.checks.append(Check(id, title, remedy, level, essential, judge, (), tests_set_up))
             return judge
 
         return register

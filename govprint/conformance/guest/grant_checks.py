@@ -20,6 +20,7 @@ _LEEWAY = 0.25
     "Send a device authorization request to the home that the visitor chooses. Check that the "
     "guest can reach the kit's address, and trusts its certificate.",
     essential=True,
+    tests_set_up=True,
 )
 def starts_the_grant(evidence: Evidence) -> Passed:
     if "main" not in evidence.visits:
@@ -36,6 +37,7 @@ def starts_the_grant(evidence: Evidence) -> Passed:
     "Asks for a device code with its credentials",
     "Send the client ID and secret, as HTTP Basic or in the form, or present a known certificate.",
     essential=True,
+    tests_set_up=True,
 )
 def authenticates(evidence: Evidence) -> Passed:
     asked = _requests_to(evidence, DEVICE_PATH)

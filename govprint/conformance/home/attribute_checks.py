@@ -44,6 +44,7 @@ for _id, _name in (("6.1", "attributes-charset"), ("6.2", "attributes-natural-la
     "Answers at its printer-uri",
     "Answer Get-Printer-Attributes at this URI, or give the right one as --printer-uri.",
     essential=True,
+    tests_set_up=True,
 )
 def answers_at_its_uri(evidence: Evidence) -> Passed:
     printer = evidence.need("printer")

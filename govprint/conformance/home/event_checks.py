@@ -30,7 +30,14 @@ _JOB_IDS = ("notify-job-id", "job-id", "document-job-id")
     essential=True,
 )
 def takes_a_subscription(evidence: Evidence) -> Passed:
-    made = succeeded(evidence.need("subscribe"))
+    made = evidence.need("subscribe")
+    if not made.ok:
+        # A wrong address or secret is for checks 6.3 and 2.2a to report.
+        evidence.need_ok("printer")
+        code = evidence.seen.get("code")
+        if made.status == 401 and code and code.oauth_error == "invalid_client":
+            raise NotTested(made.outcome, made)
+    succeeded(made)
     return Passed(made.outcome, made)
 
 

@@ -14,6 +14,7 @@ CHECKS = Checklist[Evidence]()
     "Gives a device code to a registered guest",
     "Register the client for the device grant. Check its ID and secret, and any --scope it needs.",
     essential=True,
+    tests_set_up=True,
 )
 def gives_a_code(evidence: Evidence) -> Passed:
     code = evidence.need("code")

@@ -18,6 +18,10 @@ from govprint.conformance.tokens import DEVICE_GRANT, PENDING, SLOW_DOWN, basic
 
 DEVICE_NAME = "Conformance kit"
 _ENDPOINTS = ("device_authorization_endpoint", "token_endpoint")
+_ADVICE = {
+    "invalid_client": "It refused the kit's client ID or secret.",
+    "invalid_scope": "Give the scope that it needs as --scope.",
+}
 
 
 class Secret(Enum):
@@ -106,7 +110,8 @@ class AuthorizationServer:
                 return self._code(exchange)
             refused.append(exchange)
         self._evidence.seen["code"] = refused[0]
-        raise Stopped("The home gave no device code.")
+        advice = _ADVICE.get(refused[0].oauth_error, "")
+        raise Stopped(f"The home gave no device code. {advice}".strip())
 
     def new_code(self) -> Code:
         return self._code(self._ask())

@@ -16,6 +16,7 @@ _NOT_OFFERED = ("NO_PROTOCOLS_AVAILABLE", "NO_CIPHERS_AVAILABLE", "INTERNAL_ERRO
     "Check the address, --ca-file and any proxy, and that the service is running and speaks "
     "HTTP/1.1.",
     essential=True,
+    tests_set_up=True,
 )
 def speaks_http(evidence: Evidence) -> Passed:
     printer = evidence.need("printer")

@@ -85,7 +85,10 @@ class Report:
     def conclusion(self) -> str:
         subject, level = f"this {self.role}", f"at {self.level} level"
         if self.failures:
-            return f"No: {subject} will not roam {level}, as it failed {_ids(self.failures)}."
+            found = f"No: {subject} will not roam {level}, as it failed {_ids(self.failures)}."
+            if self.stopped and any(each.check.tests_set_up for each in self.failures):
+                found += " A wrong address, authority or secret fails in this way, so check those."
+            return found
         if self.outcome == Outcome.NOT_PROVED:
             why = f"it could not test {_ids(self.unproved)}" if self.unproved else "it ended early"
             return f"The kit cannot tell whether {subject} will roam {level}, as {why}."

@@ -17,7 +17,7 @@ _LABELS = {
 
 def as_text(report: Report, *, verbose: bool = False) -> str:
     """Returns the report. It shows the exchanges of failures, or if `verbose` of every check."""
-    lines = [report.title, report.subject]
+    lines, stop = [report.title, report.subject], report.stopped
     for heading, results in report.sections:
         lines += ["", heading]
         reason = ""
@@ -26,8 +26,10 @@ def as_text(report: Report, *, verbose: bool = False) -> str:
             lines.append(
                 f"  {_LABELS[result.verdict]:<11}{check.id:<6}{check.level:<4} {check.title}"
             )
-            # A run that stops early leaves many checks with one reason, which is given once.
-            if verbose or (result.verdict != Verdict.PASS and result.summary != reason):
+            # A run that stops early leaves many checks with one reason, which is given at the end.
+            is_cut_off = result.verdict == Verdict.NOT_TESTED and bool(stop)
+            is_said = result.summary == reason or (is_cut_off and result.summary.endswith(stop))
+            if verbose or (result.verdict != Verdict.PASS and not is_said):
                 lines.append(_wrapped(result.summary, 24))
             if verbose:
                 lines += _indented(exchanges_as_text(result), 24)

@@ -138,7 +138,7 @@ def is_from_print_server(exchange):
 
 FAULTS = {
     "does not know the client": (
-        "2.2a E.3 5.1",
+        "2.2a E.3",
         aiming(client_secret="not the one"),
         asks_for_no_certificate,
     ),

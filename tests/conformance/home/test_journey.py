@@ -311,6 +311,20 @@ def test_a_dead_home_fails_with_the_reason(tmp_path):
     assert Verdict.PASS not in {result.verdict for result in report.results}
 
 
+def test_a_wrong_secret_is_named_once_and_blames_no_other_row(tmp_path):
+    mistyped = aiming(client_secret="mistyped", certificate=None)
+    report = examine(tmp_path, mistyped)
+    assert failed(report) == {"1.1", "2.2a"}
+    assert as_text(report).count("It refused the kit's client ID or secret.") == 1
+    assert report.conclusion.endswith("secret fails in this way, so check those.")
+
+
+def test_a_wrong_printer_uri_blames_no_other_row(tmp_path):
+    report = examine(tmp_path, refusing(None, status=Status.NOT_FOUND), aiming(certificate=None))
+    assert "6.3" in failed(report)
+    assert "5.1" not in failed(report)
+
+
 def test_an_untrusted_certificate_names_the_flag(tmp_path):
     assert "--ca-file" in result_of(examine(tmp_path, aiming(ca_file=None)), "E.1").summary
 
