@@ -35,17 +35,24 @@ def main(arguments: list[str]) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         for path in filter(None, (options.junit, options.html)):
-            path.write_text("")  # A bad path should not come to light only after a long run.
+            _write(path, "")  # A bad path should not come to light only after a long run.
         report = _run(options, known)
         for path, formatted in ((options.junit, as_junit), (options.html, as_page)):
             if path:
-                path.write_text(formatted(report), encoding="utf-8")
+                _write(path, formatted(report))
     except (BadOption, Stopped, OSError, KeyboardInterrupt) as error:
         print(f"govprint: {known.line(str(error) or 'Interrupted.')}", file=sys.stderr)
         sys.exit(2)
     print(file=sys.stderr)
     print(as_text(report, verbose=options.verbose), end="")
     sys.exit(int(report.outcome))
+
+
+def _write(path: Path, report: str) -> None:
+    try:
+        path.write_text(report, encoding="utf-8")
+    except OSError as error:
+        raise BadOption(f"The report cannot be written to {path}: {error.strerror}.") from None
 
 
 def _run(options: Namespace, known: Secrets) -> Report:
@@ -69,6 +76,7 @@ def _run_on_demo(options: Namespace, level: Level, timing: Timing, known: Secret
             raise BadOption(f"--demo cannot be used with --{name}.")
     slug = "alpha" if options.role == "home" else "beta"
     with closing(Service(options.demo, slug, timing.answer)) as service:
+        service.require_running()
         folder = _folder(options)
         tell(f"Testing the demo's {slug} as a {options.role}. This needs nothing from you.")
         if options.role == "home":
@@ -96,7 +104,10 @@ def _narrated(operator: Operator) -> Operator:
 def _folder(options: Namespace) -> Path:
     default = options.demo / "conformance" if options.demo else Path("govprint-conformance")
     folder: Path = (options.dir or default).absolute()
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadOption(f"The kit cannot keep its files in {folder}: {error.strerror}.") from None
     return folder
 
 

@@ -1,5 +1,6 @@
 """The command itself, as a person or a script runs it."""
 
+import json
 import os
 import re
 import signal
@@ -10,6 +11,7 @@ import sys
 import pytest
 
 from govprint.conformance import command
+from govprint.conformance.certificates import issue
 from govprint.conformance.checks import Stopped
 from govprint.conformance.guest.evidence import USER
 from govprint.conformance.operators import Script, Step
@@ -58,7 +60,8 @@ def flags_for(home):
             [*HOME, "--client-secret", "s", "--proxy", "socks5://a:hunter22@localhost"],
             "A proxy must be",
         ),
-        ([*HOME, "--client-secret", "s", "--html", "none/a.html"], "none/a.html"),
+        ([*HOME, "--client-secret", "s", "--html", "none/a.html"], "be written to none/a.html"),
+        ([*HOME, "--client-secret", "s", "--dir", f"{__file__}/a"], "cannot keep its files in"),
         (["home", "--demo", "none"], "none has no usable demo.json"),
         (["home", "--timeout", "0"], "must be a number of seconds"),
         (["guest", "--listen", "8650"], "must be HOST:PORT"),
@@ -70,6 +73,16 @@ def flags_for(home):
 def test_a_wrong_option_is_named(run, arguments, message):
     status, said = run(*arguments)
     assert (status, message in said, "hunter22" in said) == (2, True, False), said
+
+
+@pytest.mark.parametrize("role", ["home", "guest"])
+def test_a_demo_that_has_stopped_is_named_and_gives_no_report(run, tmp_path, role):
+    (tmp_path / "ca.pem").write_text(issue(tmp_path / "server.pem", "localhost"))
+    service = {"url": f"https://localhost:{free_ports(1)}", "people": {}, "printers": {}}
+    demo = {"ca_file": "ca.pem", "services": dict.fromkeys(("alpha", "beta"), service)}
+    (tmp_path / "demo.json").write_text(json.dumps(demo))
+    status, said = run(role, "--demo", tmp_path)
+    assert (status, said.count("\n"), "does not answer" in said) == (2, 1, True)
 
 
 def test_a_port_in_use_is_named(run):

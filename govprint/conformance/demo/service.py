@@ -38,6 +38,9 @@ class Service:
     def close(self) -> None:
         self._http.close()
 
+    def require_running(self) -> None:
+        self._send("GET", "/sign-in/")
+
     def api(self, key: str, method: str, path: str, **options: Any) -> httpx.Response:
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         return self._send(method, f"/api/v1/{path}", headers=headers, **options)
@@ -72,7 +75,7 @@ class Service:
         try:
             return self._http.request(method, path, **options)
         except httpx.HTTPError as error:
-            raise Stopped(f"The demo at {self.url} does not answer ({error}).") from None
+            raise Stopped(f"The demo at {self.url} does not answer ({error}). Start it.") from None
 
 
 def row_id(page: str | None) -> str:
