@@ -117,7 +117,8 @@ def takes_the_code(evidence: Evidence) -> Passed:
 @CHECKS.add(
     "2.9a",
     "Issues an access token once the person confirms",
-    "Answer the next poll with access_token and a token_type of Bearer (RFC 6749 section 5.1).",
+    "Answer the next poll with access_token and a token_type of Bearer (RFC 6749 section 5.1). "
+    "Some servers deny a confirmed code if the kit was not given their --scope.",
     essential=True,
 )
 def issues_a_token(evidence: Evidence) -> Passed:

@@ -319,6 +319,12 @@ def test_a_wrong_secret_is_named_once_and_blames_no_other_row(tmp_path):
     assert report.conclusion.endswith("secret fails in this way, so check those.")
 
 
+def test_a_confirmed_code_that_is_denied_points_to_the_scope(tmp_path):
+    denies = person("approve", lambda home, step: home.decide(step, error="access_denied"))
+    (failure,) = examine(tmp_path, denies).failures
+    assert (failure.check.id, "--scope" in failure.check.remedy) == ("2.9a", True)
+
+
 def test_a_wrong_printer_uri_blames_no_other_row(tmp_path):
     report = examine(tmp_path, refusing(None, status=Status.NOT_FOUND), aiming(certificate=None))
     assert "6.3" in failed(report)
