@@ -42,7 +42,7 @@ def secret(options: argparse.Namespace, name: str) -> str:
     if not (given or path):
         given, path = os.environ.get(variable), os.environ.get(f"{variable}_FILE")
     try:
-        return str(given or (Path(path).read_text().strip() if path else ""))
+        return str(given or (Path(path).read_text("utf-8-sig").strip() if path else ""))
     except (OSError, UnicodeError) as error:
         raise BadOption(f"The secret in {path} cannot be read: {error}.") from None
 

@@ -108,7 +108,7 @@ def test_a_guest_is_told_what_to_enter_which_lasts_between_runs(run, tmp_path):
 
 @pytest.mark.parametrize("way", ["variable", "variable's file", "file"])
 def test_a_secret_may_come_from_a_file_or_the_environment(run, tmp_path, monkeypatch, way):
-    (tmp_path / "secret").write_text(f"{SECRET}\n")
+    (tmp_path / "secret").write_text(f"{SECRET}\r\n", "utf-8-sig")  # As Windows may save it.
     more = ["--client-secret-file", "secret"] if way == "file" else []
     if way == "variable":
         monkeypatch.setenv("GOVPRINT_CONFORMANCE_CLIENT_SECRET", SECRET)
