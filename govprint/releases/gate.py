@@ -130,7 +130,8 @@ def _lock_jobs(person: Person, job_ids: Collection[int]) -> list[Job]:
         raise Refusal("no_jobs", say("Tick at least one document to print."))
     named = Job.objects.filter(pk__in=job_ids)
     reachable = Q(owner=person, parent=None) | Q(pk__in=named.saved_for(person))
-    jobs = list(named.filter(reachable).select_for_update().order_by("pk"))
+    locked = named.filter(reachable).select_for_update().order_by("pk")
+    jobs = list(locked.prefetch_related("documents"))
     if missing := set(job_ids) - {job.pk for job in jobs}:
         problem = say("You have no job {number}.", number=min(missing))
         raise Refusal("unknown_job", problem, HTTPStatus.NOT_FOUND)

@@ -62,7 +62,7 @@ def test_a_persons_lists(owner, lobby, pull):
         for _ in range(more):
             hold(owner)
             printed(owner, lobby)
-        assert [count(request) for request in requests] == [9, 2, 4]
+        assert [count(request) for request in requests] == [10, 3, 4]
 
 
 def test_a_release_with_its_quota_check(owner, lobby):
@@ -76,7 +76,7 @@ def test_a_release_with_its_quota_check(owner, lobby):
 
     for _ in range(3):
         printed(owner, lobby)
-        assert len(statements(partial(release, hold(owner)))) == 38
+        assert len(statements(partial(release, hold(owner)))) == 35
 
 
 def test_every_admin_list(admin_pages, lobby, guest):
