@@ -15,6 +15,8 @@ from contextlib import suppress
 from http import HTTPStatus
 from typing import NamedTuple
 
+from django.utils import timezone
+
 from govprint.guest import failures
 from govprint.guest.dialect import recall, remember
 from govprint.guest.failures import ABSENCES, DENIALS
@@ -36,6 +38,8 @@ _NEED_NO_TOKEN = (
     Operation.UPDATE_DOCUMENT_STATUS,
     Operation.UPDATE_JOB_STATUS,
 )
+# A lesser form of these always succeeds but tells the home less, so it is kept for only a day.
+_REPORTS = (Operation.UPDATE_DOCUMENT_STATUS, Operation.UPDATE_JOB_STATUS)
 _ONLY_EVER_OPTIONAL = (
     *(Operation.GET_PRINTER_ATTRIBUTES, Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES),
     *(Operation.GET_JOB_ATTRIBUTES, Operation.GET_DOCUMENTS, Operation.GET_DOCUMENT_ATTRIBUTES),
@@ -166,6 +170,8 @@ class Conversation:
         if request.is_optional and request.operation not in _ONLY_EVER_OPTIONAL:
             return
         way = {"manner": list(manner), "form": form.name, "is_proven": is_proven}
+        if request.operation in _REPORTS:
+            way["form_on"] = timezone.localdate().isoformat()
         remember(self.home, request.operation.label, way)
 
     def _another_way_may_work(self, request: Request, error: IppError) -> bool:
@@ -181,7 +187,8 @@ class Conversation:
     def _ways(self, request: Request) -> Iterator[tuple[Manner, Form]]:
         """Yields each different request that is worth sending, with the likeliest first."""
         known = recall(self.home, request.operation.label) or {}
-        forms = sorted(request.forms, key=lambda form: form.name != known.get("form"))
+        is_stale = known.get("form_on") not in (None, timezone.localdate().isoformat())
+        forms = sorted(request.forms, key=lambda form: is_stale or form.name != known.get("form"))
         seen = []
         for manner in self._manners(request):
             words = self.access.attributes(manner), manner.is_bearer

@@ -33,6 +33,8 @@ from govprint.refusals import Refusal
 
 # How long a report is repeated to a home that does not accept our credentials.
 RETRY_DENIED_FOR = timedelta(days=3)
+# How long the job's own report, which has the totals, is held up by its documents' reports.
+RETRY_DOCUMENTS_FOR = timedelta(minutes=10)
 # All that a strict home may allow in a report: the attributes of PWG 5100.18 and of the paper.
 _PLAIN = {
     *("output-device-job-state", "output-device-job-state-reasons", "job-impressions-completed"),
@@ -40,6 +42,8 @@ _PLAIN = {
     *("job-media-sheets-completed", "date-time-at-completed"),
     "output-device-document-state-reasons",
 }
+# Only the paper puts the job's sheets on a document, so a home may want the time and refuse those.
+_TIMED = _PLAIN - {"job-media-sheets-completed"}
 _BARE = {name for name in _PLAIN if name.endswith(("-state", "impressions-completed"))}
 _DOCUMENT_REASONS = {"completed": "completed-successfully", "canceled": "canceled-at-device"}
 
@@ -49,17 +53,11 @@ def report(fetched: FetchedJob) -> None:
 
     It raises TransportError or IppError when it is worth trying again.
     """
-    job, about = fetched.job, {"job-id": fetched.home_job_id}
-    output, documents = output_of(job), job.printable_documents
+    output = output_of(fetched.job)
     with infrastructure_printer(fetched.visit.home) as client:
-        conversation = _conversation(fetched, client)
-        for document in documents:
-            forms = _forms(GroupTag.DOCUMENT, _document_status(document, output))
-            about_document = {**about, "document-number": document.number}
-            request = Request(Operation.UPDATE_DOCUMENT_STATUS, about_document, forms)
-            if _tell(conversation, request, fetched):
-                break  # It takes no such reports, and the job's has the totals.
-        refusal = _tell_of_job(conversation, _job_status(job, output), fetched)
+        teller = _Teller(_conversation(fetched, client), fetched)
+        teller.tell_of_documents(output)
+        refusal = teller.tell_of_job(output)
     fetched.reported_at, fetched.report_refusal = timezone.now(), refusal
     fetched.save(update_fields=["reported_at", "report_refusal"])
 
@@ -96,44 +94,79 @@ def _forms(tag: GroupTag, status: dict[str, Any]) -> list[Form]:
     """Returns a report in full, and then with less in it for a home that refuses the rest."""
     return [
         Form(name, groups=[Group.of(tag, {key: status[key] for key in status if key in kept})])
-        for name, kept in (("full", status), ("plain", _PLAIN), ("bare", _BARE))
+        for name, kept in (("full", status), ("plain", _PLAIN), ("timed", _TIMED), ("bare", _BARE))
     ]
 
 
-def _tell_of_job(conversation: Conversation, status: dict[str, Any], fetched: FetchedJob) -> str:
-    """Sends the job's own report. A quick job may have ended before we could say that it began.
+class _Teller:
+    """Sends the updates that make up one job's final report.
 
-    Some homes let no job end that has not begun, so a refusal makes us say that first.
+    A quick job may have ended before we could say that it began. Some homes let nothing end that
+    has not begun, so a refusal makes us say that first.
     """
-    about, home = {"job-id": fetched.home_job_id}, conversation.home
-    begun = _forms(GroupTag.JOB, {"output-device-job-state": JobState.PROCESSING})[:1]
-    start = Request(Operation.UPDATE_JOB_STATUS, about, begun, is_optional=True)
-    end = Request(Operation.UPDATE_JOB_STATUS, about, _forms(GroupTag.JOB, status))
-    if not recall(home, "wants_a_start") and not _tell(conversation, end, fetched):
-        return ""
-    with suppress(IppError, TransportError):
-        conversation.ask(start)
-    refusal = _tell(conversation, end, fetched)
-    if not refusal:
-        remember(home, "wants_a_start", True)
-    return refusal
 
+    def __init__(self, conversation: Conversation, fetched: FetchedJob) -> None:
+        self._conversation, self._fetched = conversation, fetched
+        self._about = {"job-id": fetched.home_job_id}
+        self._age = timezone.now() - (fetched.job.completed_at or timezone.now())
+        self._has_begun = False
 
-def _tell(conversation: Conversation, request: Request, fetched: FetchedJob) -> str:
-    """Sends one update. Returns the home's reason if it refuses for good, and else ""."""
-    try:
-        conversation.ask(request)
-    except (IppError, TransportError) as error:
-        # The home charges by this report, so it also waits for an administrator to mend an address
-        # or our credentials.
-        is_refused = isinstance(error, IppError) and error.status != Status.NOT_AUTHENTICATED
-        age = timezone.now() - (fetched.job.completed_at or timezone.now())
-        if failures.may_pass(error) or (not is_refused and age < RETRY_DENIED_FOR):
-            fetched.report_refusal = conversation.last_failure
-            fetched.save(update_fields=["report_refusal"])
-            raise
-        return conversation.last_failure
-    return ""
+    def tell_of_documents(self, output: Output) -> None:
+        """Reports every document, since a home may refuse one only because it has had it before."""
+        was_refused = False
+        for document in self._fetched.job.printable_documents:
+            forms = _forms(GroupTag.DOCUMENT, _document_status(document, output))
+            about = {**self._about, "document-number": document.number}
+            request = Request(
+                Operation.UPDATE_DOCUMENT_STATUS, about, forms, is_optional=was_refused
+            )
+            try:
+                was_refused |= bool(self._tell(request))
+            except (IppError, TransportError):
+                if self._age < RETRY_DOCUMENTS_FOR:
+                    raise
+                return
+
+    def tell_of_job(self, output: Output) -> str:
+        forms = _forms(GroupTag.JOB, _job_status(self._fetched.job, output))
+        refusal = self._tell(Request(Operation.UPDATE_JOB_STATUS, self._about, forms))
+        return self._conversation.last_failure if refusal else ""
+
+    def _tell(self, request: Request) -> IppError | TransportError | None:
+        home = self._conversation.home
+        if not self._has_begun and not recall(home, "wants_a_start"):
+            refusal = self._send(request)
+            if (
+                not isinstance(refusal, IppError)
+                or refusal.status == Status.OPERATION_NOT_SUPPORTED
+            ):
+                return refusal
+        if self._has_begun:
+            return self._send(request)
+        self._has_begun = True
+        begun = _forms(GroupTag.JOB, {"output-device-job-state": JobState.PROCESSING})[:1]
+        with suppress(IppError, TransportError):
+            self._conversation.ask(
+                Request(Operation.UPDATE_JOB_STATUS, self._about, begun, is_optional=True)
+            )
+        if not (refusal := self._send(request)):
+            remember(home, "wants_a_start", True)
+        return refusal
+
+    def _send(self, request: Request) -> IppError | TransportError | None:
+        """Sends one update. Returns the home's refusal if that is for good."""
+        try:
+            self._conversation.ask(request)
+        except (IppError, TransportError) as error:
+            # The home charges by this report, so it also waits for an administrator to mend an
+            # address or our credentials.
+            is_refused = isinstance(error, IppError) and error.status != Status.NOT_AUTHENTICATED
+            if failures.may_pass(error) or (not is_refused and self._age < RETRY_DENIED_FOR):
+                self._fetched.report_refusal = self._conversation.last_failure
+                self._fetched.save(update_fields=["report_refusal"])
+                raise
+            return error
+        return None
 
 
 def _job_status(job: Job, output: Output) -> dict[str, Any]:

@@ -12,10 +12,11 @@ from govprint.guest.tasks import start_visit
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from tests.support import wire
-from tests.support.other_home.jobs import ENDED
+from tests.support.other_home.jobs import ENDED, NEVER
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
 from tests.support.other_home.readings.reading import PICTURE, Printout
 from tests.support.other_home.readings.reading import reading as make_reading
+from tests.support.other_home.switches import INTERNAL_ERROR
 from tests.support.pdfs import page_texts, rendered
 from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.tools import CHECKOUT
@@ -229,3 +230,30 @@ def test_an_earlier_visit_leaves_a_new_job_for_the_printer_that_its_owner_is_now
     service.oauth.approve(second.user_code, True)
     wait(6)
     assert (len(paper(lobby)), len(paper(basic)), fresh(second).state) == (1, 1, "completed")
+
+
+@pytest.mark.slow
+def test_a_home_that_once_refused_a_full_report_is_offered_one_the_next_day(
+    register, visit, skip_ahead
+):
+    strict, plain = (
+        make_reading("strict", unknown_in_reports=wire.BAD_REQUEST),
+        make_reading("plain"),
+    )
+    service, home = register(strict)
+    visit(strict, service, home)
+    service.printer.switches = plain.switches
+    service.hold(plain.jobs)
+    skip_ahead(days=1)
+    visit(plain, service, home)
+    assert "job-impressions-completed-col" in service.printer.jobs[0].told
+
+
+@pytest.mark.slow
+def test_a_job_is_reported_though_its_documents_never_can_be(register, visit, skip_ahead):
+    broken = make_reading("broken", outages={"Update-Document-Status": (INTERNAL_ERROR, NEVER)})
+    service, home = register(broken)
+    assert visit(broken, service, home) == "completed"
+    skip_ahead(hours=1)
+    run_work()
+    assert service.printer.jobs[0].told["job-impressions-completed"] == 2

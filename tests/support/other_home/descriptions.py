@@ -6,7 +6,7 @@ from tests.support import wire
 from tests.support.other_home.access import advertised_server
 from tests.support.other_home.contents import DAMAGED_PDF, PDF
 from tests.support.other_home.oauth import changed
-from tests.support.other_home.switches import PROXYING, UPN
+from tests.support.other_home.switches import PROXYING
 from tests.support.wire import BOOLEAN, CHARSET, ENUM, INTEGER, KEYWORD, MIME, NAME, URI
 
 NAME_WITH_LANGUAGE = 0x36
@@ -40,14 +40,14 @@ def printer_attributes(switches, oauth, uri):
 def job_attributes(switches, uri, job, age, operation):
     """Returns the job's description and its ticket, as far as this operation gives them."""
     waiting = switches.fetchable_state if job.is_fetchable(age) else wire.PENDING
-    reasons = job.reasons(age)
+    reasons = job.reasons(age, switches.incoming_reason)
     if switches.lists_acknowledged_jobs and job.is_acknowledged:
         reasons = ["job-fetchable"]
     description = [
         (INTEGER, "job-id", job.id),
         (URI, "job-uri", f"{uri}/{job.id}"),
         _name(switches, "job-name", f"GP-{job.id}"),
-        _name(switches, "job-originating-user-name", UPN),
+        _name(switches, "job-originating-user-name", job.owner),
         (ENUM, "job-state", job.state or waiting),
         (KEYWORD, "job-state-reasons", *reasons),
     ]

@@ -9,7 +9,13 @@ from tests.support.other_home.contents import PDF, contents
 from tests.support.other_home.descriptions import format_label, requested, true_format
 from tests.support.other_home.jobs import ENDED
 from tests.support.other_home.messages import Reply
-from tests.support.other_home.switches import COMPRESSION_NOT_SUPPORTED, UPN, Refused
+from tests.support.other_home.switches import (
+    ANOTHER_PRINTER,
+    COMPRESSION_NOT_SUPPORTED,
+    EMPTY,
+    UPN,
+    Refused,
+)
 from tests.support.wire import DOCUMENT, JOB, KEYWORD, NOT_FETCHABLE, NOT_POSSIBLE
 
 _FILTERS = {"which-jobs": "fetchable", "job-state-reasons": "job-fetchable"}
@@ -33,7 +39,13 @@ def get_jobs(printer, call):
             if job.is_fetchable(printer.age)
             or (switches.lists_acknowledged_jobs and job.is_acknowledged and job.state not in ENDED)
         ]
+    if switches.one_job_at_a_time == EMPTY:
+        jobs = [job for job in jobs if _has_its_turn(printer, job)]
     jobs = jobs[(call.get("first-index") or 1) - 1 :][: call.get("limit")][: switches.page_size]
+    if switches.empty_list and not jobs:
+        raise Refused(switches.empty_list, "There are no jobs.")
+    if switches.lists_only_ids:
+        return Reply([(JOB, [(wire.INTEGER, "job-id", job.id)]) for job in jobs])
     usual = ("job-id", "job-uri")
     return Reply([(JOB, requested(call, "job", *_job(printer, call, j), usual)) for j in jobs])
 
@@ -57,8 +69,10 @@ def get_document_attributes(printer, call):
 def fetch_job(printer, call):
     switches, job = printer.switches, printer.job(call)
     is_ours = job.is_acknowledged and job.state not in ENDED and not switches.in_order
-    if not (job.is_fetchable(printer.age) or is_ours):
+    if not (job.is_fetchable(printer.age) or is_ours or switches.hands_over_any_job):
         raise Refused(NOT_FETCHABLE, "The job is not fetchable.")
+    if switches.one_job_at_a_time and not _has_its_turn(printer, job):
+        raise Refused(switches.one_job_at_a_time, "The device has a job already.")
     job.was_fetched = True
     description, ticket = _job(printer, call, job)
     groups = [(JOB, description + ticket)]
@@ -81,6 +95,8 @@ def acknowledge_job(printer, call):
     is_out_of_order = printer.switches.in_order and (job.is_acknowledged or not job.was_fetched)
     if is_out_of_order or not (job.is_fetchable(printer.age) or job.state == wire.PROCESSING):
         raise Refused(NOT_FETCHABLE, "The job is not fetchable.")
+    if job.state == wire.PROCESSING and job.device == ANOTHER_PRINTER:
+        raise Refused(NOT_FETCHABLE, "Another device has the job.")
     if _is_declined(call):
         job.state = wire.ABORTED
     else:
@@ -91,8 +107,10 @@ def acknowledge_job(printer, call):
 
 def fetch_document(printer, call):
     switches, (job, document) = printer.switches, printer.document(call)
-    if job.state in (*ENDED, wire.HELD):
+    if job.state in (*ENDED, wire.HELD) and not switches.hands_over_any_job:
         raise Refused(NOT_FETCHABLE, "The job is not fetchable.")
+    if document.refusal:
+        raise Refused(document.refusal, "The document cannot be had.")
     if printer.age < document.fetchable_after:
         raise Refused(switches.early_document, "The document is not ready.")
     if switches.in_order:
@@ -119,6 +137,10 @@ def acknowledge_document(printer, call):
     else:
         document.is_acknowledged = True
     return Reply()
+
+
+def _has_its_turn(printer, job):
+    return all(each.state in ENDED for each in printer.jobs[: printer.jobs.index(job)])
 
 
 def _is_declined(call):

@@ -7,7 +7,7 @@ from tests.support.other_home import fetching, reports
 from tests.support.other_home.access import check_access
 from tests.support.other_home.descriptions import printer_attributes, requested
 from tests.support.other_home.messages import Call, Reply
-from tests.support.other_home.switches import EMPTY, FETCHING, REPORTS, Refused
+from tests.support.other_home.switches import ANOTHER_PRINTER, EMPTY, FETCHING, REPORTS, Refused
 from tests.support.other_home.transport import Response, http_refusal
 from tests.support.wire import BAD_REQUEST, INTEGER, NOT_FOUND
 
@@ -102,6 +102,8 @@ class InfrastructurePrinter:
         for job in self.jobs:
             if call.operation == job.canceled_after and call.get("job-id") in (None, job.id):
                 job.state = wire.CANCELED
+            if call.operation == job.taken_after and call.get("job-id") == job.id:
+                job.state, job.device = wire.PROCESSING, ANOTHER_PRINTER
 
 
 def _ipp_refusal(call, refusal):

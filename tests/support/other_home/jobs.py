@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from tests.support import wire
 from tests.support.other_home.contents import PDF
+from tests.support.other_home.switches import UPN
 
 ENDED = (wire.CANCELED, wire.ABORTED, wire.COMPLETED)
 NEVER = float("inf")
@@ -36,6 +37,8 @@ class Document:
     """Seconds from the token."""
     arrives_after: float = 0
     """Until then its job is incoming, and does not count it."""
+    refusal: int | str | None = None
+    """How Fetch-Document always fails for it."""
 
     was_fetched: bool = False
     is_acknowledged: bool = False
@@ -46,12 +49,22 @@ class Document:
 
 class Job:
     def __init__(
-        self, *documents, ticket=(), fetchable_after=0, state=None, device=None, canceled_after=None
+        self,
+        *documents,
+        ticket=(),
+        fetchable_after=0,
+        state=None,
+        device=None,
+        owner=UPN,
+        canceled_after=None,
+        taken_after=None,
     ):
         """A job with a `state` was not released. One with a `device` is for another printer."""
         self.documents, self.ticket = list(documents), list(ticket)
         self.fetchable_after, self.canceled_after = fetchable_after, canceled_after
-        self.state, self.device = state, device
+        self.state, self.device, self.owner = state, device, owner
+        self.taken_after = taken_after
+        """The operation after which another guest acknowledges it."""
         self.id, self.told = None, {}
         self.was_fetched = self.is_acknowledged = False
 
@@ -61,9 +74,9 @@ class Job:
     def arrived(self, age):
         return [document for document in self.documents if age >= document.arrives_after]
 
-    def reasons(self, age):
+    def reasons(self, age, incoming):
         reasons = ["job-fetchable"] if self.is_fetchable(age) else []
-        reasons += ["job-incoming"] if self.arrived(age) != self.documents else []
+        reasons += [incoming] if self.arrived(age) != self.documents else []
         usual = {
             wire.HELD: "job-hold-until-specified",
             wire.CANCELED: "job-canceled-by-user",

@@ -36,6 +36,8 @@ def _record(switches, call, job, subject, kind, group):
         raise Refused(wire.NOT_POSSIBLE, "The job has not been acknowledged.")
     if job.state in ENDED and (switches.in_order or switches.documents_end_the_job):
         raise Refused(wire.NOT_POSSIBLE, "The job has ended.")
+    if kind == "document" and switches.ends_a_document_once and subject.state in ENDED:
+        raise Refused(wire.NOT_POSSIBLE, "The document has ended.")
     known = {state_name, f"{state_name}-reasons", f"{state_name}-message", *_STATUS[kind]}
     unknown = sorted(told.keys() - known - {"date-time-at-completed", "date-time-at-processing"})
     if unknown and switches.unknown_in_reports not in (None, wire.SUBSTITUTED):
@@ -44,7 +46,7 @@ def _record(switches, call, job, subject, kind, group):
     if state == wire.COMPLETED:
         if missing := {*switches.wants_in_reports.get(call.operation, ())} - told.keys():
             raise Refused(wire.BAD_REQUEST, f"The report lacks {', '.join(sorted(missing))}.")
-        if kind == "job" and switches.wants_processing_first and state_name not in job.told:
+        if kind in switches.wants_processing_first and "output-device-job-state" not in job.told:
             raise Refused(wire.NOT_POSSIBLE, "The job has not begun to print.")
     subject.told |= told
     if state in ENDED and subject.state not in ENDED:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from tests.support import wire
 
 UPN = "visitor@other.example"
+ANOTHER_PRINTER = "urn:uuid:5b0c7f0e-3a52-4c1d-9d55-0d6f2f3c8a11"
 
 # Where a request can carry the token.
 BEARER, ATTRIBUTES, DOCUMENT_ACCESS = "bearer", "attributes", "document-access"
@@ -135,6 +136,14 @@ class Switches:
     other_filter: int | str | None = None
     """The refusal of a listing by any other filter. With None, it lists every job."""
     page_size: int | None = None
+    empty_list: int | None = None
+    """The refusal that stands for a list with no jobs."""
+    lists_only_ids: bool = False
+    one_job_at_a_time: int | str | None = None
+    """The refusal of Fetch-Job until the jobs before have ended. With EMPTY, it is not listed."""
+    hands_over_any_job: bool = False
+    """Whether Fetch-Job and Fetch-Document leave it to the guest to look at the job's state."""
+    incoming_reason: str = "job-incoming"
     lists_acknowledged_jobs: bool = False
     fetchable_state: int = wire.STOPPED
     job_ticket_in: Collection[str] = ("Fetch-Job", "Get-Jobs", "Get-Job-Attributes")
@@ -163,5 +172,7 @@ class Switches:
     """The status for a report with more than the status attributes of PWG 5100.18."""
     wants_in_reports: Mapping = field(default_factory=dict)
     """For an operation, the attributes that its report of completion must have."""
-    wants_processing_first: bool = False
+    wants_processing_first: Collection[str] = ()
+    """Which of "job" and "document" cannot end until the job is said to have begun."""
+    ends_a_document_once: bool = False
     documents_end_the_job: bool = False

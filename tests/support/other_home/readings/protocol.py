@@ -4,6 +4,7 @@ from tests.support import wire
 from tests.support.other_home.jobs import Document, Job
 from tests.support.other_home.readings.reading import Printout, pages, reading
 from tests.support.other_home.switches import (
+    ANOTHER_PRINTER,
     BUSY,
     DEVICES,
     EMPTY,
@@ -22,7 +23,6 @@ from tests.support.other_home.switches import (
     Switches,
 )
 
-ANOTHER_PRINTER = "urn:uuid:5b0c7f0e-3a52-4c1d-9d55-0d6f2f3c8a11"
 BY_REASONS = {"lists_by": ["job-state-reasons"]}
 DEVICE_ON_LISTING = {"device_for": {*Switches.device_for, "Get-Jobs"}}
 TWO_DOCUMENTS = {"jobs": [Job(Document("A"), Document("B"))], "paper": [Printout(pages("A", "B"))]}
@@ -115,7 +115,23 @@ READINGS = [
     reading("each-step-once-and-in-order", in_order=True, **TWO_DOCUMENTS),
     reading("no-acknowledge-document", unsupported=["Acknowledge-Document"], **TWO_DOCUMENTS),
     reading("no-update-document-status", unsupported=["Update-Document-Status"]),
-    reading("processing-before-completed", wants_processing_first=True),
+    reading("processing-before-completed", wants_processing_first=["job"]),
+    reading(
+        "processing-before-a-document-ends",
+        wants_processing_first=["job", "document"],
+        **TWO_DOCUMENTS,
+    ),
+    reading(
+        "repeated-report-of-a-document-is-refused",
+        ends_a_document_once=True,
+        loses_answer_to=["Update-Document-Status"],
+        **TWO_DOCUMENTS,
+    ),
+    reading(
+        "reports-need-the-time-and-hold-only-status",
+        unknown_in_reports=wire.BAD_REQUEST,
+        wants_in_reports=TABLE_8_REPORT,
+    ),
     reading("last-documents-report-ends-the-job", documents_end_the_job=True, **TWO_DOCUMENTS),
     reading("reports-need-table-8s-time-and-count", wants_in_reports=TABLE_8_REPORT),
     reading(
