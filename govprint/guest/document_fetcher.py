@@ -18,6 +18,7 @@ from govprint.guest.failures import ABSENCES, may_pass
 from govprint.guest.job_list import reasons_of, state_of
 from govprint.guest.models import FetchedJob
 from govprint.guest.output_device import readable_formats
+from govprint.guest.truncation import CutShort, whole
 from govprint.i18n import say
 from govprint.ipp.codes import GroupTag, JobState, Operation, Status
 from govprint.ipp.compression import expanded
@@ -33,6 +34,8 @@ from govprint.refusals import Refusal
 # A home may say "not fetchable" both of a document that is late and of one that does not exist.
 # If it does not say how many there are either, only time tells the two apart.
 WAIT_FOR_UNANNOUNCED = timedelta(seconds=10)
+# How long a document that arrives cut short is fetched again.
+WAIT_FOR_WHOLE = timedelta(seconds=10)
 _NO_SUCH_DOCUMENT = (*ABSENCES, Status.BAD_REQUEST, Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED)
 
 
@@ -59,6 +62,13 @@ class DocumentFetcher:
         while not 0 < self._fetched.document_count < number:
             try:
                 self._fetch(number)
+            except CutShort:
+                if self._waited() < WAIT_FOR_WHOLE:
+                    return False
+                problem = say(
+                    "Only part of a document came from {home}. Send it again.", home=self._job.home
+                )
+                raise Refusal("cut_short", problem) from None
             except IppError as error:
                 if not self._is_past_the_end(number, error):
                     return self._job.has_ended
@@ -95,7 +105,8 @@ class DocumentFetcher:
                 said = answer.merged(GroupTag.DOCUMENT, GroupTag.OPERATION)
                 if said.lenient("document-number", int) not in ([], [number]):
                     raise IppError(Status.NOT_FOUND, f"It sent another document for {number}.")
-                file.fill(expanded(data, "".join(said.lenient("compression", str)[:1]) or "none"))
+                compression = "".join(said.lenient("compression", str)[:1]) or "none"
+                file.fill(whole(expanded(data, compression)))
 
             forms.append(Form("unsaid"))
             request = Request(Operation.FETCH_DOCUMENT, about, forms, is_a_guess, receive=receive)
@@ -167,14 +178,17 @@ class DocumentFetcher:
         is_owed = number == 1 or count or is_growing or self._fetched.is_more_promised
         if not is_owed and not is_not_ready:
             return True
-        if self._fetched.waiting_since is None:
-            self._save(waiting_since=timezone.now())
-        waited = timezone.now() - (self._fetched.waiting_since or timezone.now())
-        if waited < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_growing)):
+        if self._waited() < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_growing)):
             return False
         if is_owed:
             raise error
         return True
+
+    def _waited(self) -> timedelta:
+        """Returns the time since the home first failed to hand over the next document."""
+        since = self._fetched.waiting_since or timezone.now()
+        self._save(waiting_since=since)
+        return timezone.now() - since
 
     def _describe_job(self) -> Attributes:
         wanted = {"requested-attributes": ["job-state", "job-state-reasons", "number-of-documents"]}

@@ -12,7 +12,7 @@ from tests.support.pdfs import make_pdf
 PDF, JPEG, PWG_RASTER, OPEN_XPS = (
     "application/pdf", "image/jpeg", "image/pwg-raster", "application/oxps",
 )  # fmt: skip
-DAMAGED_PDF, PCL = "a damaged PDF", "application/vnd.hp-pcl"
+DAMAGED_PDF, HALF_A_PDF, PCL = "a damaged PDF", "half a PDF", "application/vnd.hp-pcl"
 
 
 @cache
@@ -24,7 +24,8 @@ def contents(kind, label, pages):
         JPEG: _jpeg,
         PWG_RASTER: _pwg_raster,
         OPEN_XPS: _open_xps,
-        DAMAGED_PDF: lambda: b"%PDF-1.7\n" + bytes(range(256)),
+        DAMAGED_PDF: lambda: b"%PDF-1.7\n" + bytes(range(256)) + b"\n%%EOF\n",
+        HALF_A_PDF: lambda: (whole := make_pdf(pages, text=label))[: len(whole) * 2 // 3],
         PCL: lambda: b"\x1bE\x1b&l26A\x1b*c900a900b0P\x0c\x1bE",
     }
     return makers[kind]()

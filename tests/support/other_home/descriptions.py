@@ -4,7 +4,7 @@ import struct
 
 from tests.support import wire
 from tests.support.other_home.access import advertised_server
-from tests.support.other_home.contents import DAMAGED_PDF, PDF
+from tests.support.other_home.contents import DAMAGED_PDF, HALF_A_PDF, PDF
 from tests.support.other_home.oauth import changed
 from tests.support.other_home.switches import PROXYING
 from tests.support.wire import BOOLEAN, CHARSET, ENUM, INTEGER, KEYWORD, MIME, NAME, URI
@@ -76,7 +76,7 @@ def document_attributes(switches, job, document, age, operation):
 
 
 def true_format(document):
-    return PDF if document.kind == DAMAGED_PDF else document.kind
+    return PDF if document.kind in (DAMAGED_PDF, HALF_A_PDF) else document.kind
 
 
 def format_label(switches, document):

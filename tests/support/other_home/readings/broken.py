@@ -5,7 +5,7 @@ Where the home only keeps it waiting, the token lives for a short time and the g
 """
 
 from tests.support import wire
-from tests.support.other_home.contents import DAMAGED_PDF, PCL
+from tests.support.other_home.contents import DAMAGED_PDF, HALF_A_PDF, PCL
 from tests.support.other_home.jobs import NEVER, Document, Job
 from tests.support.other_home.readings.grant import ENTRA, NO_METADATA
 from tests.support.other_home.readings.reading import reading
@@ -126,6 +126,7 @@ READINGS = [
     ),
     failing("holds-a-format-that-nobody-reads", jobs=[Job(Document("A", kind=PCL))]),
     failing("holds-a-damaged-pdf", jobs=[Job(Document("A", kind=DAMAGED_PDF))]),
+    failing("holds-half-a-pdf", jobs=[Job(Document("A", 30, kind=HALF_A_PDF))]),
     failing(
         "second-document-is-damaged",
         jobs=[Job(Document("A"), Document("B", kind=DAMAGED_PDF))],

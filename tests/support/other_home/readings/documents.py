@@ -74,6 +74,13 @@ READINGS = [
         paper=TWO_DOCUMENTS["paper"],
     ),
     reading("job-incoming-with-no-document-yet", jobs=[Job(Document("A", arrives_after=8))]),
+    reading(
+        "document-is-cut-short-and-has-no-length",
+        framing="until close",
+        loses_answer_to=["Fetch-Document"],
+        jobs=[Job(Document("A", 30))],
+        paper=[Printout([f"A {number}" for number in range(1, 31)])],
+    ),
     # In what format.
     reading("holds-jpeg", **holding(JPEG)),
     reading("holds-pwg-raster", **holding(PWG_RASTER)),
