@@ -12,7 +12,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from govprint.guest import visitor_tickets
+from govprint.guest import job_queries, visitor_tickets
 from govprint.guest.conversation import Conversation, Form, Request
 from govprint.guest.failures import ABSENCES, may_pass
 from govprint.guest.job_list import reasons_of, state_of
@@ -48,7 +48,7 @@ def count_in(job: Attributes) -> int:
 class DocumentFetcher:
     def __init__(self, conversation: Conversation, fetched: FetchedJob) -> None:
         self._conversation, self._fetched, self._job = conversation, fetched, fetched.job
-        self._about = {"job-id": fetched.home_job_id}
+        self._id, self._about = fetched.home_job_id, {"job-id": fetched.home_job_id}
 
     def fill(self) -> bool:
         """Fetches what the job lacks. Returns False if it must wait for the home.
@@ -121,7 +121,8 @@ class DocumentFetcher:
         said = answer.merged(GroupTag.JOB, GroupTag.OPERATION, GroupTag.DOCUMENT)
         own = answer.merged(GroupTag.OPERATION, GroupTag.DOCUMENT)
         if not any(name in own for name in READ_ATTRIBUTES):
-            own = Attributes({**self._describe_document(number), **own})
+            described = job_queries.document_of(self._conversation, self._id, number)
+            own = Attributes({**described, **own})
             said = Attributes({**own, **said})
         of_job, changes = visitor_tickets.read_options_from_home(answer.group(GroupTag.JOB))
         options, own_changes = visitor_tickets.read_options_from_home(own)
@@ -163,7 +164,7 @@ class DocumentFetcher:
         is_not_ready = error.status == Status.NOT_FETCHABLE
         if not is_not_ready and error.status not in _NO_SUCH_DOCUMENT:
             raise error
-        job = self._describe_job()
+        job = job_queries.progress_of(self._conversation, self._id)
         if (state := state_of(job)) and state.is_final:
             stage = Stage.CANCELED if state == JobState.CANCELED else Stage.ABORTED
             message = say("{home} withdrew a document before it could print.", home=self._job.home)
@@ -171,7 +172,8 @@ class DocumentFetcher:
             return False
         is_growing = "job-incoming" in reasons_of(job)
         if not self._fetched.document_count and not is_growing:
-            self._save(document_count=count_in(job) or self._count_documents())
+            count = count_in(job) or len(job_queries.documents_of(self._conversation, self._id))
+            self._save(document_count=count)
         count = self._fetched.document_count
         if number > 1 and 0 < count < number:
             return True
@@ -189,23 +191,6 @@ class DocumentFetcher:
         since = self._fetched.waiting_since or timezone.now()
         self._save(waiting_since=since)
         return timezone.now() - since
-
-    def _describe_job(self) -> Attributes:
-        wanted = {"requested-attributes": ["job-state", "job-state-reasons", "number-of-documents"]}
-        request = Request(Operation.GET_JOB_ATTRIBUTES, self._about, [Form(attributes=wanted)])
-        answer = self._conversation.ask_if_supported(request)
-        return answer.group(GroupTag.JOB) if answer else Attributes()
-
-    def _describe_document(self, number: int) -> Attributes:
-        about = {**self._about, "document-number": number}
-        answer = self._conversation.ask_if_supported(
-            Request(Operation.GET_DOCUMENT_ATTRIBUTES, about)
-        )
-        return answer.group(GroupTag.DOCUMENT) if answer else Attributes()
-
-    def _count_documents(self) -> int:
-        answer = self._conversation.ask_if_supported(Request(Operation.GET_DOCUMENTS, self._about))
-        return len(answer.every(GroupTag.DOCUMENT)) if answer else 0
 
     @transaction.atomic
     def _close(self) -> None:

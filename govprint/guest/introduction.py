@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from django.utils import timezone
 
+from govprint.documents.fitting import Capabilities
 from govprint.guest import failures
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.conversation import Conversation, Form, Request
@@ -11,15 +12,19 @@ from govprint.guest.dialect import recall, remember, version_of
 from govprint.guest.manners import Access
 from govprint.http.client import CONNECT_SECONDS
 from govprint.ipp.codes import GroupTag, Operation
-from govprint.ipp.errors import IppError, TransportError
+from govprint.ipp.errors import BadRequest, IppError, TransportError
 from govprint.ipp.message import Attributes
 from govprint.ipp.text import MAX_TEXT_OCTETS, clean_text
 from govprint.partners.models import Home
+from govprint.printers.ticket_attributes import read_options
 
+# The options whose defaults are in table 9 of the paper.
+_DEFAULTED = ("copies", "sides", "finishings", "media")
 _WANTED = [
     *("operations-supported", "ipp-versions-supported", "document-format-supported"),
     *("uri-authentication-supported", "oauth-authorization-server-uri"),
     "oauth-authorization-scope",
+    *(f"{name}-default" for name in _DEFAULTED),
 ]
 
 
@@ -78,5 +83,16 @@ def _note(home: Home, said: Attributes, spoken: tuple[int, int]) -> None:
         "operations": sorted(operations) if Operation.FETCH_JOB in operations else [],
         "authorization_server": text("oauth-authorization-server-uri"),
         "scope": text("oauth-authorization-scope"),
+        "defaults": _defaults_in(said),
     }
     remember(home, "printer", facts)
+
+
+def _defaults_in(said: Attributes) -> dict[str, object]:
+    """Returns the ticket's fields for a job that leaves them out (RFC 8011 section 5.2)."""
+    defaults: dict[str, object] = {}
+    for name in _DEFAULTED:
+        with suppress(BadRequest):
+            option = Attributes({name: said.get(f"{name}-default", [])})
+            defaults |= read_options(option, Capabilities())[0]
+    return defaults

@@ -20,7 +20,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from govprint.documents.ticket import Ticket
-from govprint.guest import job_list, visits
+from govprint.guest import job_list, job_queries, visits
 from govprint.guest.conversation import Request
 from govprint.guest.dialect import recall, remember
 from govprint.guest.document_fetcher import DocumentFetcher, count_in
@@ -135,9 +135,9 @@ class Fetcher:
             if described := self.conversation.ask_if_supported(request):
                 said = Attributes({**described.group(GroupTag.JOB), **said})
         options, changes = read_options_from_home(said)
+        defaults = (recall(visit.home, "printer") or {}).get("defaults", {})
         by_document: dict[str, Any] = {}
-        for at, document in enumerate(answer.every(GroupTag.DOCUMENT), start=1):
-            number = next(iter(document.lenient("document-number", int)), at)
+        for number, document in job_queries.by_number(answer.every(GroupTag.DOCUMENT)).items():
             by_document[str(number)], more_changes = read_options_from_home(document)
             changes += more_changes
         remember(
@@ -148,7 +148,7 @@ class Fetcher:
                 direct_queue(printer),
                 None,
                 "".join(said.lenient("job-name", str)[:1]),
-                Ticket().with_options(options),
+                Ticket().with_options({**defaults, **options}),
                 changes=list(dict.fromkeys(changes)),
                 home=visit.home,
                 device_name=printer.name,

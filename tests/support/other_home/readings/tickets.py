@@ -60,6 +60,22 @@ READINGS = [
         unsupported=["Get-Documents"],
     ),
     reading(
+        "ticket-only-in-get-documents",
+        **ON_EACH_DOCUMENT,
+        document_ticket_in=["Get-Documents"],
+        unsupported=["Get-Document-Attributes"],
+    ),
+    reading(
+        "printers-defaults-fill-in-the-ticket",
+        advertises={
+            "copies-default": (INTEGER, 2),
+            "sides-default": (KEYWORD, TWO_SIDED),
+            "media-default": (NO_VALUE, b""),
+        },
+        jobs=[Job(Document("A", ticket=ticket(copies=3, media=A3)))],
+        paper=ON_THE_JOB["paper"],
+    ),
+    reading(
         "ticket-in-fetch-jobs-document-groups", **ON_EACH_DOCUMENT, document_ticket_in=["Fetch-Job"]
     ),
     reading("each-document-has-its-own-ticket", **ON_EACH_DOCUMENT),
