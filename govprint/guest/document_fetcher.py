@@ -15,7 +15,7 @@ from django.utils import timezone
 from govprint.guest import job_queries, visitor_tickets
 from govprint.guest.conversation import Conversation, Form, Request
 from govprint.guest.failures import ABSENCES, may_pass
-from govprint.guest.job_list import reasons_of, state_of
+from govprint.guest.job_list import is_growing, state_of
 from govprint.guest.models import FetchedJob
 from govprint.guest.output_device import readable_formats
 from govprint.guest.truncation import CutShort, whole
@@ -36,13 +36,15 @@ from govprint.refusals import Refusal
 WAIT_FOR_UNANNOUNCED = timedelta(seconds=10)
 # How long a document that arrives cut short is fetched again.
 WAIT_FOR_WHOLE = timedelta(seconds=10)
+# The home started the token's clock a little before we did.
+_EXPIRY_MARGIN = timedelta(seconds=2)
 _NO_SUCH_DOCUMENT = (*ABSENCES, Status.BAD_REQUEST, Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED)
 
 
 def count_in(job: Attributes) -> int:
     """Returns the number of documents that a job has, or 0 if the home cannot say yet."""
     counts = job.lenient("number-of-documents", int)
-    return 0 if "job-incoming" in reasons_of(job) else max([0, *counts])
+    return 0 if is_growing(job) else max([0, *counts])
 
 
 class DocumentFetcher:
@@ -170,17 +172,19 @@ class DocumentFetcher:
             message = say("{home} withdrew a document before it could print.", home=self._job.home)
             states.move(self._job, stage, message=message)
             return False
-        is_growing = "job-incoming" in reasons_of(job)
-        if not self._fetched.document_count and not is_growing:
+        is_open = is_growing(job)
+        if not self._fetched.document_count and not is_open:
             count = count_in(job) or len(job_queries.documents_of(self._conversation, self._id))
             self._save(document_count=count)
         count = self._fetched.document_count
         if number > 1 and 0 < count < number:
             return True
-        is_owed = number == 1 or count or is_growing or self._fetched.is_more_promised
+        if self._fetched.visit.expires_at < timezone.now() + _EXPIRY_MARGIN:
+            return False  # A home may answer a dead token as though there were no such document.
+        is_owed = number == 1 or count or is_open or self._fetched.is_more_promised
         if not is_owed and not is_not_ready:
             return True
-        if self._waited() < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_growing)):
+        if self._waited() < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_open)):
             return False
         if is_owed:
             raise error

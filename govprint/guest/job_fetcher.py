@@ -130,6 +130,9 @@ class Fetcher:
         answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
         fetched = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
         said = Attributes({**listed, **fetched})
+        if job_list.is_growing(said) and not job_queries.progress_of(self.conversation, job_id):
+            self.is_waiting = True  # Once we had taken it, nothing would tell us when it was whole.
+            return
         if not any(name in said for name in READ_ATTRIBUTES):
             request = Request(Operation.GET_JOB_ATTRIBUTES, {"job-id": job_id})
             if described := self.conversation.ask_if_supported(request):

@@ -33,7 +33,8 @@ _FORMS = [
         ("unfiltered", {}),
     )
 ]
-_ON_ITS_WAY = {"job-incoming", "job-transforming", "job-interpreting"}
+_INCOMING = {"job-incoming", "job-data-insufficient"}
+_ON_ITS_WAY = {*_INCOMING, "job-transforming", "job-interpreting"}
 
 
 def fetchable_jobs(conversation: Conversation, visit: Visit) -> dict[int, Attributes]:
@@ -78,6 +79,11 @@ def state_of(job: Attributes) -> JobState | None:
 def reasons_of(job: Attributes) -> set[str]:
     # The paper once spells "job-fetchable" with a space.
     return {reason.replace(" ", "-") for reason in job.lenient("job-state-reasons", str)}
+
+
+def is_growing(job: Attributes) -> bool:
+    """Says whether the home is still taking in a job's documents."""
+    return bool(_INCOMING & reasons_of(job))
 
 
 def _list(conversation: Conversation, visit: Visit) -> Message:

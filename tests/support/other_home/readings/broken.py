@@ -19,6 +19,7 @@ from tests.support.other_home.switches import (
     HTTP_503,
     INTERNAL_ERROR,
     PROXYING,
+    QUERIES,
     REPORTS,
 )
 
@@ -100,6 +101,15 @@ READINGS = [
         revoked_after="Fetch-Document",
         count_in=[],
         jobs=[Job(Document("A"), Document("B"))],
+        may_print=("A",),
+    ),
+    failing(
+        "token-expires-between-uncounted-documents-and-hides-the-rest",
+        count_in=[],
+        unsupported=QUERIES,
+        refusal=EMPTY,
+        token_seconds=6,
+        jobs=[Job(Document("A"), Document("B", fetchable_after=8))],
         may_print=("A",),
     ),
     # The jobs.

@@ -9,6 +9,7 @@ from tests.support.other_home.switches import BUSY, QUERIES
 
 OCTET_STREAM = "application/octet-stream"
 UNCOUNTED = {"count_in": [], **TWO_DOCUMENTS}
+GROWING = TWO_DOCUMENTS | {"jobs": [Job(Document("A"), Document("B", arrives_after=15))]}
 LATE = [Job(Document("A", fetchable_after=5))]
 
 
@@ -73,6 +74,8 @@ READINGS = [
         jobs=[Job(Document("A"), Document("B", arrives_after=8))],
         paper=TWO_DOCUMENTS["paper"],
     ),
+    reading("job-still-incoming-and-no-queries", **GROWING, unsupported=QUERIES, in_order=True),
+    reading("job-data-insufficient", **GROWING, incoming_reason="job-data-insufficient"),
     reading("job-incoming-with-no-document-yet", jobs=[Job(Document("A", arrives_after=8))]),
     reading(
         "document-is-cut-short-and-has-no-length",
