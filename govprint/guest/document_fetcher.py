@@ -58,9 +58,11 @@ class DocumentFetcher:
         It raises Refusal or IppError if the job cannot be had.
         """
         self._acknowledge_job()
-        number = self._job.documents.count() + 1
-        if number > 1 and self._fetched.waiting_since is None:
-            self._acknowledge(number - 1)  # We were interrupted, perhaps just before this.
+        had = self._job.documents.count()
+        number = self._fetched.number_at_home(had + 1)
+        if had and self._fetched.waiting_since is None:
+            # We were interrupted, perhaps just before this.
+            self._acknowledge(self._fetched.number_at_home(had))
         while not 0 < self._fetched.document_count < number:
             try:
                 self._fetch(number)
@@ -72,10 +74,12 @@ class DocumentFetcher:
                 )
                 raise Refusal("cut_short", problem) from None
             except IppError as error:
-                if not self._is_past_the_end(number, error):
-                    return self._job.has_ended
-                break
-            self._acknowledge(number)
+                if not self._skip_if_cancelled(number, error):
+                    if not self._is_past_the_end(number, error):
+                        return self._job.has_ended
+                    break
+            else:
+                self._acknowledge(number)
             number += 1
         self._close()
         return True
@@ -158,6 +162,21 @@ class DocumentFetcher:
         with suppress(IppError):
             self._conversation.ask(Request(Operation.ACKNOWLEDGE_DOCUMENT, about, is_optional=True))
 
+    def _skip_if_cancelled(self, number: int, error: IppError) -> bool:
+        """Passes over a document that was cancelled alone (PWG 5100.5), and says whether it did."""
+        if error.status not in (*ABSENCES, Status.NOT_FETCHABLE):
+            return False
+        listed = job_queries.documents_of(self._conversation, self._id)
+        if listed.get(number, Attributes()).lenient("document-state", int) != [JobState.CANCELED]:
+            return False
+        state = state_of(job_queries.progress_of(self._conversation, self._id))
+        if state is None or state.is_final:  # The whole job may have gone, and not only this.
+            return False
+        count = self._fetched.document_count and max(self._fetched.document_count, *listed)
+        skipped = [*self._fetched.skipped_numbers, number]
+        self._save(skipped_numbers=skipped, document_count=count, waiting_since=None)
+        return True
+
     def _is_past_the_end(self, number: int, error: IppError) -> bool:
         """Says whether a refusal means that there are no more documents, or else that we wait.
 
@@ -205,7 +224,6 @@ class DocumentFetcher:
         fitted = visitor_tickets.fit_for_visitor(self._job, self._fetched.visit)
         if fitted.changes:
             self._note(list(fitted.changes), **tickets.store(documents, fitted))
-        self._save(document_count=len(documents))
         intake.close_job(self._job)
 
     def _note(self, changes: list[str], **fields: object) -> None:

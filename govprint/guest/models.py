@@ -68,7 +68,9 @@ class FetchedJob(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     home_job_id = models.IntegerField("job at home")
     document_count = models.PositiveIntegerField()
-    """How many documents the job has, or 0 for as long as the home has not said."""
+    """The number of the job's last document at home, or 0 for as long as the home has not said."""
+    skipped_numbers = models.JSONField(default=list)
+    """The documents that were cancelled at home. Ours are numbered without those gaps."""
     is_more_promised = models.BooleanField(default=False)
     """Whether the home said that the latest document was not the last."""
     document_options = models.JSONField(default=dict)
@@ -90,3 +92,9 @@ class FetchedJob(models.Model):
 
     def __str__(self) -> str:
         return f"Job {self.home_job_id} at home"
+
+    def number_at_home(self, number: int) -> int:
+        """Returns the home's number for one of our job's documents."""
+        for skipped in self.skipped_numbers:
+            number += skipped <= number
+        return number

@@ -116,7 +116,8 @@ class _Teller:
         was_refused = False
         for document in self._fetched.job.printable_documents:
             forms = _forms(GroupTag.DOCUMENT, _document_status(document, output))
-            about = {**self._about, "document-number": document.number}
+            number = self._fetched.number_at_home(document.number)
+            about = {**self._about, "document-number": number}
             request = Request(
                 Operation.UPDATE_DOCUMENT_STATUS, about, forms, is_optional=was_refused
             )

@@ -14,7 +14,7 @@ from govprint.refusals import Refusal
 from tests.support import wire
 from tests.support.other_home.jobs import ENDED, NEVER
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
-from tests.support.other_home.readings.reading import PICTURE, Printout
+from tests.support.other_home.readings.reading import CANCELLED, PICTURE, Printout
 from tests.support.other_home.readings.reading import reading as make_reading
 from tests.support.other_home.switches import INTERNAL_ERROR
 from tests.support.pdfs import page_texts, rendered
@@ -95,7 +95,7 @@ def labels_in(printed):
 
 
 def labels_of(job):
-    return {document.label for document in job.documents}
+    return {each.label for each in job.documents if each.label != CANCELLED}
 
 
 def one_by_one(printed):

@@ -109,6 +109,8 @@ def fetch_document(printer, call):
     switches, (job, document) = printer.switches, printer.document(call)
     if job.state in (*ENDED, wire.HELD) and not switches.hands_over_any_job:
         raise Refused(NOT_FETCHABLE, "The job is not fetchable.")
+    if document.state == wire.CANCELED:
+        raise Refused(NOT_FETCHABLE, "The document was cancelled.")
     if document.refusal:
         raise Refused(document.refusal, "The document cannot be had.")
     if printer.age < document.fetchable_after:

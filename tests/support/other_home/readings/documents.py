@@ -4,7 +4,7 @@ from tests.support import wire
 from tests.support.other_home.contents import JPEG, OPEN_XPS, PWG_RASTER
 from tests.support.other_home.jobs import Document, Job
 from tests.support.other_home.readings.protocol import TWO_DOCUMENTS
-from tests.support.other_home.readings.reading import PICTURE, Printout, pages, reading
+from tests.support.other_home.readings.reading import CANCELLED, PICTURE, Printout, pages, reading
 from tests.support.other_home.switches import BUSY, QUERIES
 
 OCTET_STREAM = "application/octet-stream"
@@ -51,6 +51,11 @@ READINGS = [
         past_last_document=wire.NOT_FETCHABLE,
     ),
     reading("fetch-job-repeats-the-creation-request", repeats_creation_request=True),
+    reading(
+        "middle-document-was-cancelled",
+        jobs=[Job(Document("A"), Document(CANCELLED, state=wire.CANCELED), Document("B"))],
+        paper=TWO_DOCUMENTS["paper"],
+    ),
     # When.
     reading("document-5-seconds-after-its-job", jobs=LATE),
     reading("late-document-is-not-found", jobs=LATE, early_document=wire.NOT_FOUND),

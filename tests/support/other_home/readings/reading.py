@@ -9,6 +9,8 @@ A4, A3 = "iso_a4_210x297mm", "iso_a3_297x420mm"
 TWO_SIDED = "two-sided-long-edge"
 PICTURE = "Picture"
 """Both the label of a document that has no text, and what its page is called."""
+CANCELLED = "Cancelled"
+"""The label of a document that was cancelled alone, so that its job is whole without it."""
 
 ENDPOINTS = ("device_authorization_endpoint", "token_endpoint")
 
