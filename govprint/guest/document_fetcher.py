@@ -15,7 +15,7 @@ from django.utils import timezone
 from govprint.guest import job_queries, visitor_tickets
 from govprint.guest.conversation import Conversation, Form, Request
 from govprint.guest.failures import ABSENCES, may_pass
-from govprint.guest.job_list import is_growing, state_of
+from govprint.guest.job_list import device_of, is_growing, state_of
 from govprint.guest.models import FetchedJob
 from govprint.guest.output_device import readable_formats
 from govprint.guest.truncation import CutShort, whole
@@ -52,12 +52,13 @@ class DocumentFetcher:
         self._conversation, self._fetched, self._job = conversation, fetched, fetched.job
         self._id, self._about = fetched.home_job_id, {"job-id": fetched.home_job_id}
 
-    def fill(self) -> bool:
+    def fill(self, *, is_new: bool = False) -> bool:
         """Fetches what the job lacks. Returns False if it must wait for the home.
 
-        It raises Refusal or IppError if the job cannot be had.
+        It raises Refusal or IppError if the job cannot be had. `is_new` says that we cannot have
+        sent Acknowledge-Job for it before.
         """
-        self._acknowledge_job()
+        self._acknowledge_job(is_new)
         had = self._job.documents.count()
         number = self._fetched.number_at_home(had + 1)
         if had and self._fetched.waiting_since is None:
@@ -84,14 +85,18 @@ class DocumentFetcher:
         self._close()
         return True
 
-    def _acknowledge_job(self) -> None:
+    def _acknowledge_job(self, is_new: bool) -> None:
         if self._fetched.acknowledged_at:
             return
         try:
             self._conversation.ask(Request(Operation.ACKNOWLEDGE_JOB, self._about))
         except IppError as error:
-            # Some homes say this to a repeat. If the job has really gone, the fetch will fail.
             if error.status not in (Status.NOT_FETCHABLE, Status.NOT_POSSIBLE):
+                raise
+            # Some homes say this to a repeat. It may also mean that another printer has the job,
+            # though our token would still fetch its documents.
+            device = device_of(job_queries.progress_of(self._conversation, self._id))
+            if device != self._fetched.visit.printer.uuid.urn and (device or is_new):
                 raise
         self._save(acknowledged_at=timezone.now())
 

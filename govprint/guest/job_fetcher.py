@@ -11,6 +11,7 @@ later run therefore finds it among our rows, and carries on from the first missi
 are the home, `ipp_endpoint/operations/fetch.py` answers these requests.
 """
 
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
@@ -32,7 +33,7 @@ from govprint.i18n import say
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, Operation, Status
 from govprint.ipp.errors import IppError
-from govprint.ipp.message import Attributes
+from govprint.ipp.message import Attributes, Message
 from govprint.ipp.text import clean_text
 from govprint.jobs import intake, states
 from govprint.jobs.models import Stage
@@ -68,19 +69,13 @@ class Fetcher:
         """
         self._prepare()
         listed = job_list.fetchable_jobs(self.conversation, self._visit)
-        for job_id in sorted(listed.keys() - self._already_taken())[:MAX_JOBS]:
-            try:
-                self._open_job(job_id, listed[job_id])
-            except (IppError, Refusal) as error:
-                if isinstance(error, IppError) and error.status == Status.NOT_FETCHABLE:
-                    # A job that was listed with no state may be one that is only held.
-                    self.is_waiting |= "job-fetchable" in job_list.reasons_of(listed[job_id])
-                else:
-                    self._decline(job_id, error)
+        opened = self._open_new_jobs(listed)
         for fetched in self._visit.fetched_jobs.filter(job__stage=Stage.INCOMING).order_by("pk"):
             self._speak_for(fetched.job.user_name)
             try:
-                self.is_waiting |= not DocumentFetcher(self.conversation, fetched).fill()
+                self.is_waiting |= not DocumentFetcher(self.conversation, fetched).fill(
+                    is_new=fetched.home_job_id in opened
+                )
             except (IppError, Refusal) as error:
                 states.move(fetched.job, Stage.ABORTED, message=self._told(error))
         if not self.is_waiting:
@@ -123,13 +118,37 @@ class Fetcher:
         taken = FetchedJob.objects.filter(Q(visit=self._visit) | elsewhere)
         return {*taken.values_list("home_job_id", flat=True), *self._visit.declined_job_ids}
 
-    def _open_job(self, job_id: int, listed: Attributes) -> None:
-        """Reads a job's ticket from the home, and opens a job here with no documents yet."""
+    def _open_new_jobs(self, listed: dict[int, Attributes]) -> Collection[int]:
+        """Sends Fetch-Job for each new job, and returns the ids of those that it shows to be ours.
+
+        A list may give little more than ids, so whose a job is may show only now.
+        """
+        answers, described = {}, {}
+        for job_id in sorted(listed.keys() - self._already_taken())[:MAX_JOBS]:
+            self._speak_for(job_list.owner_of(listed[job_id]))
+            try:
+                answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
+            except IppError as error:
+                if error.status == Status.NOT_FETCHABLE:
+                    # A job that was listed with no state may be one that is only held.
+                    self.is_waiting |= "job-fetchable" in job_list.reasons_of(listed[job_id])
+                else:
+                    self._decline(job_id, error)
+                continue
+            said = Attributes({**listed[job_id], **answer.merged(GroupTag.OPERATION, GroupTag.JOB)})
+            answers[job_id], described[job_id] = answer, said
+        ours = job_list.to_print_here(self._visit, described)
+        for job_id, said in ours.items():
+            try:
+                self._open_job(job_id, said, answers[job_id])
+            except (IppError, Refusal) as error:
+                self._decline(job_id, error)
+        return ours.keys()
+
+    def _open_job(self, job_id: int, said: Attributes, answer: Message) -> None:
+        """Reads a job's ticket from Fetch-Job's answer, and opens a job here with no documents."""
         visit, printer = self._visit, self._visit.printer
-        self._speak_for(job_list.owner_of(listed))
-        answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
-        fetched = answer.merged(GroupTag.OPERATION, GroupTag.JOB)
-        said = Attributes({**listed, **fetched})
+        self._speak_for(job_list.owner_of(said))
         if job_list.is_growing(said) and not job_queries.progress_of(self.conversation, job_id):
             self.is_waiting = True  # Once we had taken it, nothing would tell us when it was whole.
             return

@@ -39,9 +39,18 @@ _ON_ITS_WAY = {*_INCOMING, "job-transforming", "job-interpreting"}
 
 def fetchable_jobs(conversation: Conversation, visit: Visit) -> dict[int, Attributes]:
     """Returns what the home says of each job that is the visitor's to print here, by its id."""
-    listed = _fetchable_in(visit, _list(conversation, visit))
-    theirs = _visitors_own(listed, visit)
-    if listed and not theirs:
+    return to_print_here(visit, _fetchable_in(visit, _list(conversation, visit)))
+
+
+def to_print_here(visit: Visit, jobs: dict[int, Attributes]) -> dict[int, Attributes]:
+    """Leaves out the jobs that have ended, are only held, or are for another printer or person."""
+    here = {
+        job_id: job
+        for job_id, job in jobs.items()
+        if _is_for_this_printer(visit, job) and not _is_withheld(job)
+    }
+    theirs = _visitors_own(here, visit)
+    if here and not theirs:
         answer = "Get-Jobs: it lists jobs that we cannot tell are the visitor's. None was fetched."
         visits.update(visit, home_answer=answer)
     return theirs
@@ -61,7 +70,7 @@ def was_withdrawn(conversation: Conversation, visit: Visit) -> bool:
     The visitor has then cancelled it, or the home could not prepare it.
     """
     return any(
-        _device_of(job) == visit.printer.uuid.urn
+        device_of(job) == visit.printer.uuid.urn
         and state_of(job) in (JobState.CANCELED, JobState.ABORTED)
         and any(at >= visit.created_at for at in job.lenient("date-time-at-completed", datetime))
         for job in _others(conversation, visit, "completed").values()
@@ -79,6 +88,14 @@ def state_of(job: Attributes) -> JobState | None:
 def reasons_of(job: Attributes) -> set[str]:
     # The paper once spells "job-fetchable" with a space.
     return {reason.replace(" ", "-") for reason in job.lenient("job-state-reasons", str)}
+
+
+def device_of(job: Attributes) -> str:
+    for name in ("output-device-uuid-assigned", "output-device-uuid"):
+        for given in job.lenient(name, str):
+            with suppress(ValueError):
+                return device_id(given)
+    return ""
 
 
 def is_growing(job: Attributes) -> bool:
@@ -136,29 +153,36 @@ def _fetchable_in(visit: Visit, answer: Message) -> dict[int, Attributes]:
     return {
         job_id: job
         for job_id, job in _for_this_printer(visit, answer).items()
-        if "job-fetchable" in (reasons_of(job) or {"job-fetchable"})
-        and not ((state := state_of(job)) and state.is_final)
+        if _may_be_fetchable(job) and not _is_withheld(job)
     }
 
 
 def _for_this_printer(visit: Visit, answer: Message) -> dict[int, Attributes]:
     jobs = {}
     for job in answer.every(GroupTag.JOB):
-        device = _device_of(job)
-        if device == visit.printer.uuid.urn or not device.startswith("urn:uuid:"):
+        if _is_for_this_printer(visit, job):
             jobs.update(dict.fromkeys(job.lenient("job-id", int), job))
     return jobs
+
+
+def _is_for_this_printer(visit: Visit, job: Attributes) -> bool:
+    device = device_of(job)
+    return device == visit.printer.uuid.urn or not device.startswith("urn:uuid:")
+
+
+def _is_withheld(job: Attributes) -> bool:
+    state = state_of(job)
+    if state == JobState.PENDING_HELD:
+        # Some homes stop calling a job fetchable once it is fetched, and give no other reason.
+        return not _may_be_fetchable(job) and reasons_of(job) - _INCOMING - {"none"} != set()
+    return state is not None and state.is_final
+
+
+def _may_be_fetchable(job: Attributes) -> bool:
+    return "job-fetchable" in (reasons_of(job) or {"job-fetchable"})
 
 
 def _visitors_own(jobs: dict[int, Attributes], visit: Visit) -> dict[int, Attributes]:
     owners = set(filter(None, map(owner_of, jobs.values())))
     theirs = {"", *visitor_identity.owners_to_print_for(visit.visitor_claims, owners)}
     return {job_id: job for job_id, job in jobs.items() if owner_of(job) in theirs}
-
-
-def _device_of(job: Attributes) -> str:
-    for name in ("output-device-uuid-assigned", "output-device-uuid"):
-        for given in job.lenient(name, str):
-            with suppress(ValueError):
-                return device_id(given)
-    return ""

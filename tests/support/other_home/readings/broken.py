@@ -149,6 +149,7 @@ READINGS = [
         "cancelled-after-acknowledge-job",
         jobs=[Job(Document("A"), canceled_after="Acknowledge-Job")],
     ),
+    failing("another-guest-takes-the-job", jobs=[Job(Document("A"), taken_after="Fetch-Job")]),
     # One job's trouble does not stop the next.
     reading(
         "first-of-two-jobs-is-cancelled",
