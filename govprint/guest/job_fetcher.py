@@ -32,7 +32,7 @@ from govprint.guest.visitor_tickets import read_options_from_home
 from govprint.i18n import say
 from govprint.ipp.client import Client
 from govprint.ipp.codes import GroupTag, Operation, Status
-from govprint.ipp.errors import IppError
+from govprint.ipp.errors import IppError, TransportError
 from govprint.ipp.message import Attributes, Message
 from govprint.ipp.text import clean_text
 from govprint.jobs import intake, states
@@ -44,6 +44,8 @@ from govprint.refusals import Refusal
 MAX_JOBS = 200
 # The least time between two searches through every way of asking, while nothing comes.
 SEARCH_EVERY = timedelta(seconds=5)
+# How long the jobs wait for an earlier one that the home is failing to hand over.
+KEEP_ORDER_FOR = timedelta(seconds=20)
 
 
 def could_not_fetch(visit: Visit) -> str:
@@ -60,6 +62,7 @@ class Fetcher:
         """Why a job that was offered was not taken, in words for the visitor."""
         self.is_waiting = False
         """Whether the home has yet to hand over something that the visitor chose."""
+        self._passing_fault: IppError | TransportError | None = None
 
     def fetch_all(self) -> None:
         """Fetches the jobs that are new or part-fetched. One that cannot be is declined or aborted.
@@ -70,16 +73,39 @@ class Fetcher:
         self._prepare()
         listed = job_list.fetchable_jobs(self.conversation, self._visit)
         opened = self._open_new_jobs(listed)
-        for fetched in self._visit.fetched_jobs.filter(job__stage=Stage.INCOMING).order_by("pk"):
-            self._speak_for(fetched.job.user_name)
-            try:
-                self.is_waiting |= not DocumentFetcher(self.conversation, fetched).fill(
-                    is_new=fetched.home_job_id in opened
-                )
-            except (IppError, Refusal) as error:
-                states.move(fetched.job, Stage.ABORTED, message=self._told(error))
+        has_moved_on = self._fill_open_jobs(opened)
+        if self._passing_fault and not has_moved_on:
+            raise self._passing_fault
+        self.is_waiting |= self._passing_fault is not None
+        if has_moved_on and not self.is_waiting:  # A home may list only so many at a time.
+            known = listed.keys() | self._already_taken()
+            self.is_waiting = job_list.shows_more(self.conversation, self._visit, known)
         if not self.is_waiting:
             self._see_what_is_to_come()
+
+    def _fill_open_jobs(self, opened: Collection[int]) -> bool:
+        """Fetches what each open job lacks. Says whether any is now done with."""
+        has_moved_on = False
+        for fetched in self._visit.fetched_jobs.filter(job__stage=Stage.INCOMING).order_by("pk"):
+            self._speak_for(fetched.job.user_name)
+            fetcher = DocumentFetcher(self.conversation, fetched)
+            try:
+                self.is_waiting |= not fetcher.fill(is_new=fetched.home_job_id in opened)
+            except (IppError, TransportError, Refusal) as error:
+                if isinstance(error, Refusal) or (
+                    isinstance(error, IppError) and not may_pass(error)
+                ):
+                    states.move(fetched.job, Stage.ABORTED, message=self._told(error))
+                elif self._holds_up_the_rest(error):
+                    break
+            has_moved_on |= fetched.job.stage != Stage.INCOMING
+        return has_moved_on
+
+    def _holds_up_the_rest(self, error: IppError | TransportError) -> bool:
+        """Keeps a fault that may pass, and says whether the jobs after this one wait for it."""
+        self._passing_fault = self._passing_fault or error
+        waited = timezone.now() - (self._visit.approved_at or timezone.now())
+        return isinstance(error, TransportError) or waited < KEEP_ORDER_FOR
 
     def _prepare(self) -> None:
         """Learns what the home says of itself, and describes our printer if that is of use."""
@@ -123,13 +149,20 @@ class Fetcher:
 
         A list may give little more than ids, so whose a job is may show only now.
         """
+        new = sorted(listed.keys() - self._already_taken())[:MAX_JOBS]
+        if any("job-fetchable" in job_list.reasons_of(listed[job_id]) for job_id in new):
+            visits.resume_fetching(self._visit)
         answers, described = {}, {}
-        for job_id in sorted(listed.keys() - self._already_taken())[:MAX_JOBS]:
+        for job_id in new:
             self._speak_for(job_list.owner_of(listed[job_id]))
             try:
                 answer = self.conversation.ask(Request(Operation.FETCH_JOB, {"job-id": job_id}))
-            except IppError as error:
-                if error.status == Status.NOT_FETCHABLE:
+            except (IppError, TransportError) as error:
+                if isinstance(error, TransportError) or may_pass(error):
+                    # It may be busy only until we have finished with the jobs before this one.
+                    if self._holds_up_the_rest(error):
+                        break
+                elif error.status == Status.NOT_FETCHABLE:
                     # A job that was listed with no state may be one that is only held.
                     self.is_waiting |= "job-fetchable" in job_list.reasons_of(listed[job_id])
                 else:

@@ -5,6 +5,7 @@ list jobs that are held, finished, somebody else's or meant for another printer.
 attributes are checked too.
 """
 
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
@@ -40,6 +41,17 @@ _ON_ITS_WAY = {*_INCOMING, "job-transforming", "job-interpreting"}
 def fetchable_jobs(conversation: Conversation, visit: Visit) -> dict[int, Attributes]:
     """Returns what the home says of each job that is the visitor's to print here, by its id."""
     return to_print_here(visit, _fetchable_in(visit, _list(conversation, visit)))
+
+
+def shows_more(conversation: Conversation, visit: Visit, known: Collection[int]) -> bool:
+    """Says whether the home now lists a job beyond those known. The token may have been spent."""
+    try:
+        answer = conversation.ask(_listing(visit)._replace(is_optional=True))
+    except IppError as error:
+        if may_pass(error):
+            raise
+        return False
+    return any(job_id not in known for job_id in _visitors_own(_fetchable_in(visit, answer), visit))
 
 
 def to_print_here(visit: Visit, jobs: dict[int, Attributes]) -> dict[int, Attributes]:
@@ -103,9 +115,13 @@ def is_growing(job: Attributes) -> bool:
     return bool(_INCOMING & reasons_of(job))
 
 
+def _listing(visit: Visit) -> Request:
+    return Request(Operation.GET_JOBS, {}, _FORMS, is_useful=partial(_has_any, visit))
+
+
 def _list(conversation: Conversation, visit: Visit) -> Message:
     """Sends Get-Jobs. If that gets nothing, it finds out the visitor's name and tries with that."""
-    request = Request(Operation.GET_JOBS, {}, _FORMS, is_useful=partial(_has_any, visit))
+    request = _listing(visit)
     if not visit.is_fetching:  # This is only a late look, and the token may have been spent.
         return conversation.ask(request._replace(is_optional=True))
     if recall(visit.home, "asks_for_name"):

@@ -14,7 +14,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
 from govprint.documents import sandbox
@@ -34,8 +34,8 @@ from govprint.work.durable import TryLater, after, durable
 
 # A home may issue a token a moment before its Infrastructure Printer accepts it.
 WAIT_FOR_TOKEN = timedelta(seconds=2)
-# Its print server may add jobs to the release one at a time, and raise no event. So once we have
-# some, we look again this often, for this long. Looking for longer could take jobs that the visitor
+# Its print server may add jobs to the release one at a time, and raise no event. So after each
+# job, we look again this often, for this long. Looking for longer could take jobs that the visitor
 # has since released at another printer.
 WAIT_FOR_JOBS = timedelta(seconds=20)
 WAIT_FOR_MORE_JOBS = timedelta(seconds=60)
@@ -98,7 +98,7 @@ def _look_for_jobs(visit: Visit) -> datetime | None:
     A fault that may pass raises TryLater instead, for as long as the token lives.
     """
     now = timezone.now()
-    waited, is_live = now - (visit.approved_at or now), visit.expires_at > now
+    waited, is_live = now - _last_arrival(visit), visit.expires_at > now
     if is_live and _must_give_way(visit, waited):
         return after(2) if visit.is_fetching or waited < WAIT_FOR_MORE_JOBS else None
     with infrastructure_printer(visit.home, settings.MAX_DOCUMENT_BYTES) as client:
@@ -116,10 +116,15 @@ def _look_for_jobs(visit: Visit) -> datetime | None:
         visits.update(visit, home_answer=fetcher.conversation.last_failure or visit.home_answer)
         problem = problem or _too_late(visit)
     _finish(visit, problem)
-    late_looks = (
-        now - waited + wait for wait in (WAIT_FOR_JOBS, 2 * WAIT_FOR_JOBS, WAIT_FOR_MORE_JOBS)
-    )
+    since = _last_arrival(visit)
+    late_looks = (since + wait for wait in (WAIT_FOR_JOBS, 2 * WAIT_FOR_JOBS, WAIT_FOR_MORE_JOBS))
     return next((at for at in late_looks if now < at < visit.expires_at), None)
+
+
+def _last_arrival(visit: Visit) -> datetime:
+    """Returns when the latest job came, or else the token."""
+    latest = visit.fetched_jobs.aggregate(at=Max("job__created_at"))["at"]
+    return latest or visit.approved_at or timezone.now()
 
 
 def _must_give_way(visit: Visit, waited: timedelta) -> bool:

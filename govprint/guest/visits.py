@@ -146,6 +146,12 @@ def poll(visit: Visit) -> datetime | None:
     return None
 
 
+def resume_fetching(visit: Visit) -> None:
+    """Records that a late look has found a job, so that failing to get it fails the visit."""
+    if not visit.is_fetching:
+        update(visit, state=Visit.State.PRINTING, is_fetching=True)
+
+
 def finish_fetching(visit: Visit, problem: str = "") -> None:
     """Records that fetching is over, with any problem, and ends the visit if its jobs have."""
     if visit.is_fetching:  # A later look that fails takes nothing from what has printed.

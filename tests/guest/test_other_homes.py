@@ -12,7 +12,7 @@ from govprint.guest.tasks import start_visit
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from tests.support import wire
-from tests.support.other_home.jobs import ENDED, NEVER
+from tests.support.other_home.jobs import ENDED, NEVER, Document, Job
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
 from tests.support.other_home.readings.reading import CANCELLED, PICTURE, Printout
 from tests.support.other_home.readings.reading import reading as make_reading
@@ -257,3 +257,14 @@ def test_a_job_is_reported_though_its_documents_never_can_be(register, visit, sk
     skip_ahead(hours=1)
     run_work()
     assert service.printer.jobs[0].told["job-impressions-completed"] == 2
+
+
+@pytest.mark.slow
+def test_a_late_job_that_cannot_print_fails_the_visit(register, visit, skip_ahead):
+    late = Job(Document("B"), ticket=[(wire.INTEGER, "copies", 100_000)], fetchable_after=30)
+    reading = make_reading("late", jobs=[Job(Document("A")), late])
+    service, home = register(reading)
+    assert visit(reading, service, home) == "completed"
+    skip_ahead(seconds=30)
+    run_work()
+    assert home.visits.get().state == "failed"

@@ -162,6 +162,12 @@ READINGS = [
         ends=("failed",),
     ),
     reading(
+        "first-of-two-jobs-always-fails",
+        jobs=[Job(Document("B", refusal=INTERNAL_ERROR)), Job(Document("A"))],
+        ends=("failed",),
+        **WAITS,
+    ),
+    reading(
         "first-of-two-jobs-never-has-its-document",
         jobs=[Job(Document("B", fetchable_after=NEVER)), Job(Document("A"))],
         ends=("failed",),
