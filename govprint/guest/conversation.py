@@ -86,9 +86,7 @@ class Conversation:
         try:
             return self._search(request)
         except (IppError, TransportError) as error:
-            if not request.is_optional:
-                said = self.access.hidden_in(failures.in_words(error))
-                self.last_failure = f"{request.operation.label}: {said}"
+            self._note_failure(request, error)
             raise
 
     def ask_if_supported(self, request: Request) -> Message | None:
@@ -150,11 +148,14 @@ class Conversation:
             try:
                 answer = self._attempt(request, manner, form)
             except IppError as error:
-                refusals.append(error)
-                if not self._another_way_may_work(request, error):
-                    break
-                denied |= {manner} if error.status in DENIALS else set()
-                continue
+                if not self._means_no_jobs(request, error):
+                    refusals.append(error)
+                    if not self._another_way_may_work(request, error):
+                        break
+                    denied |= {manner} if error.status in DENIALS else set()
+                    continue
+                self._note_failure(request, error)
+                answer = Message(Status.OK)
             is_useful = request.is_useful(answer)
             if is_useful or not (fruitless or self.is_proven(request.operation)):
                 self._learn(request, manner, form, is_proven=is_useful)
@@ -165,29 +166,45 @@ class Conversation:
             return fruitless
         raise min(refusals, key=_how_little_it_tells)
 
+    def _note_failure(self, request: Request, error: IppError | TransportError) -> None:
+        if not request.is_optional:
+            said = self.access.hidden_in(failures.in_words(error))
+            self.last_failure = f"{request.operation.label}: {said}"
+
+    def _means_no_jobs(self, request: Request, error: IppError) -> bool:
+        """Says whether "not found" stands for an empty list, since the printer itself is there."""
+        is_there = (recall(self.home, "printer") or {}).get("asked_on") == _today()
+        is_listing = request.operation == Operation.GET_JOBS
+        return is_there and is_listing and error.status == Status.NOT_FOUND
+
     def _learn(self, request: Request, manner: Manner, form: Form, *, is_proven: bool) -> None:
         """Remembers a way that worked, unless it was only a side question in the same operation."""
         if request.is_optional and request.operation not in _ONLY_EVER_OPTIONAL:
             return
         way = {"manner": list(manner), "form": form.name, "is_proven": is_proven}
         if request.operation in _REPORTS:
-            way["form_on"] = timezone.localdate().isoformat()
+            way["form_on"] = _today()
         remember(self.home, request.operation.label, way)
 
     def _another_way_may_work(self, request: Request, error: IppError) -> bool:
         if failures.may_pass(error):
             raise error
-        if error.status in ABSENCES:
-            return not self.is_proven(request.operation)
+        is_proven = self.is_proven(request.operation)
+        # A side question is left at that. The main request shows if the home has changed its ways.
+        if request.is_optional and request.operation not in _ONLY_EVER_OPTIONAL and is_proven:
+            return False
         if error.status == Status.NOT_FETCHABLE:
-            return self.is_thorough and not self.is_proven(request.operation)
-        is_of_the_wording = Status.BAD_REQUEST <= error.status < Status.COMPRESSION_ERROR
-        return is_of_the_wording and not (request.is_optional and self.is_proven(request.operation))
+            return self.is_thorough
+        if error.status in ABSENCES:
+            # The requests that need the token are repeated each second while we wait.
+            is_rare = error.status == Status.NOT_FOUND and request.operation not in _NEED_THE_TOKEN
+            return not is_proven or self.is_thorough or is_rare
+        return Status.BAD_REQUEST <= error.status < Status.COMPRESSION_ERROR
 
     def _ways(self, request: Request) -> Iterator[tuple[Manner, Form]]:
         """Yields each different request that is worth sending, with the likeliest first."""
         known = recall(self.home, request.operation.label) or {}
-        is_stale = known.get("form_on") not in (None, timezone.localdate().isoformat())
+        is_stale = known.get("form_on") not in (None, _today())
         forms = sorted(request.forms, key=lambda form: is_stale or form.name != known.get("form"))
         seen = []
         for manner in self._manners(request):
@@ -227,6 +244,10 @@ class Conversation:
         answer = self.send(request, manner, form)
         remember(self.home, "registers", True)
         return answer
+
+
+def _today() -> str:
+    return timezone.localdate().isoformat()
 
 
 def _how_little_it_tells(error: IppError) -> int:

@@ -208,7 +208,9 @@ class DocumentFetcher:
         is_owed = number == 1 or count or is_open or self._fetched.is_more_promised
         if not is_owed and not is_not_ready:
             return True
-        if self._waited() < WAIT_FOR_UNANNOUNCED or (is_owed and (is_not_ready or is_open)):
+        # Before we give up, a thorough search shows whether the home has changed its ways.
+        may_come = is_not_ready or is_open or not self._conversation.is_thorough
+        if self._waited() < WAIT_FOR_UNANNOUNCED or (is_owed and may_come):
             return False
         if is_owed:
             raise error

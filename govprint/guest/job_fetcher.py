@@ -126,7 +126,8 @@ class Fetcher:
         if visit.searched_at is None:
             visits.update(visit, searched_at=now)
             return not is_known
-        pause = max(SEARCH_EVERY, (now - (visit.approved_at or now)) / 4) * (4 if is_known else 1)
+        waited = now - (visit.approved_at or now)
+        pause = max(4 * SEARCH_EVERY, waited / 2) if is_known else max(SEARCH_EVERY, waited / 4)
         is_due = visit.is_fetching and now - visit.searched_at >= pause
         if is_due:
             visits.update(visit, searched_at=now)

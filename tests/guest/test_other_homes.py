@@ -16,7 +16,16 @@ from tests.support.other_home.jobs import ENDED, NEVER, Document, Job
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
 from tests.support.other_home.readings.reading import CANCELLED, PICTURE, Printout
 from tests.support.other_home.readings.reading import reading as make_reading
-from tests.support.other_home.switches import INTERNAL_ERROR
+from tests.support.other_home.readings.tickets import ON_THE_DOCUMENT
+from tests.support.other_home.switches import (
+    ATTRIBUTES,
+    DOCUMENT_ACCESS,
+    EMPTY,
+    FETCHING,
+    INTERNAL_ERROR,
+    QUERIES,
+    REPORTS,
+)
 from tests.support.pdfs import page_texts, rendered
 from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.tools import CHECKOUT
@@ -268,3 +277,23 @@ def test_a_late_job_that_cannot_print_fails_the_visit(register, visit, skip_ahea
     skip_ahead(seconds=30)
     run_work()
     assert home.visits.get().state == "failed"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("refusal", [wire.NOT_AUTHORIZED, wire.NOT_FOUND, EMPTY])
+@pytest.mark.parametrize(
+    "token_for", [["Get-Jobs", "Fetch-Document"], FETCHING | QUERIES | REPORTS]
+)
+def test_a_home_that_moves_the_token_is_learned_again(refusal, token_for, register, visit, lobby):
+    both = {**ON_THE_DOCUMENT, "document_ticket_in": ["Get-Document-Attributes"], "within": 120}
+    before = make_reading("before", carriers=[ATTRIBUTES], **both)
+    after = make_reading(
+        "after", carriers=[DOCUMENT_ACCESS], refusal=refusal, token_for=token_for, **both
+    )
+    service, home = register(before)
+    assert visit(before, service, home) == "completed"
+    service.printer.switches = after.switches
+    service.hold(after.jobs)
+    assert visit(after, service, home) == "completed"
+    check_paper(after, printouts(lobby)[1:])
+    check_reports(after, service.printer.jobs[0], printouts(lobby)[1:])

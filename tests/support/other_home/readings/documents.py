@@ -60,6 +60,7 @@ READINGS = [
     reading("document-5-seconds-after-its-job", jobs=LATE),
     reading("late-document-is-not-found", jobs=LATE, early_document=wire.NOT_FOUND),
     reading("late-document-is-not-possible", jobs=LATE, early_document=wire.NOT_POSSIBLE),
+    reading("late-document-and-an-empty-list-is-not-found", jobs=LATE, empty_list=wire.NOT_FOUND),
     reading("late-document-is-busy", jobs=LATE, early_document=BUSY),
     reading(
         "document-2-minutes-after-its-job",
