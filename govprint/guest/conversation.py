@@ -18,7 +18,7 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from govprint.guest import failures
-from govprint.guest.dialect import recall, remember
+from govprint.guest.dialect import may_support, recall, remember
 from govprint.guest.failures import ABSENCES, DENIALS
 from govprint.guest.manners import BEARER, EVERY_MANNER, OWN_IDENTITY, Access, Manner
 from govprint.guest.output_device import description_of
@@ -91,8 +91,7 @@ class Conversation:
 
     def ask_if_supported(self, request: Request) -> Message | None:
         """Sends a request that we can do without. Returns None if the home cannot answer it."""
-        listed = (recall(self.home, "printer") or {}).get("operations")
-        if listed and request.operation not in listed:
+        if not may_support(self.home, request.operation):
             return None
         try:
             return self.ask(request._replace(is_optional=True))

@@ -33,6 +33,12 @@ def version_of(home: Home) -> tuple[int, int]:
     return major, minor
 
 
+def may_support(home: Home, operation: int) -> bool:
+    """Says whether an operation is worth sending, by the home's own list if that is of use."""
+    listed = (recall(home, "printer") or {}).get("operations")
+    return not listed or operation in listed
+
+
 def remember(home: Home, subject: str, value: Any) -> None:
     """Saves one finding, without undoing any that another worker has saved meanwhile."""
     if recall(home, subject) == value:

@@ -23,7 +23,7 @@ _DEFAULTED = ("copies", "sides", "finishings", "media")
 _WANTED = [
     *("operations-supported", "ipp-versions-supported", "document-format-supported"),
     *("uri-authentication-supported", "oauth-authorization-server-uri"),
-    "oauth-authorization-scope",
+    *("oauth-authorization-scope", "ipp-features-supported"),
     *(f"{name}-default" for name in _DEFAULTED),
 ]
 

@@ -13,6 +13,7 @@ from http import HTTPStatus
 from govprint.guest import failures
 from govprint.guest.connection import infrastructure_printer
 from govprint.guest.conversation import Conversation, Form, Request
+from govprint.guest.dialect import may_support, recall
 from govprint.guest.failures import DENIALS
 from govprint.guest.findings import Findings
 from govprint.guest.introduction import introduce
@@ -35,6 +36,13 @@ _OF_EVENTS = (Operation.CREATE_PRINTER_SUBSCRIPTIONS, Operation.GET_NOTIFICATION
 _LEASE_SECONDS = 60
 _NO_JOB = {"job-id": MAX_INTEGER}
 _NO_DOCUMENT = {**_NO_JOB, "document-number": 1}
+_QUERIES = {
+    Operation.GET_JOB_ATTRIBUTES: _NO_JOB,
+    Operation.GET_DOCUMENTS: _NO_JOB,
+    Operation.GET_DOCUMENT_ATTRIBUTES: _NO_DOCUMENT,
+}
+# A home may lack these. But if it says that they have failed for now, a visit waits for them.
+_WAITED_FOR = (*_QUERIES, Operation.ACKNOWLEDGE_DOCUMENT, Operation.UPDATE_DOCUMENT_STATUS)
 
 
 class _Probe:
@@ -66,7 +74,7 @@ def examine_printer(home: Home, printer: Printer, found: Findings) -> None:
             said = _describe(Conversation(home, client, Access(home.client_id)), found)
             probe = _Probe(Conversation(home, client, made_up, printer))
             probe(Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES, {}, description_of(printer))
-            _try_jobs(probe, found)
+            _try_jobs(home, probe, found)
             _try_events(probe, found)
             outcomes = dict(probe.outcomes)
             if outcomes[Operation.UPDATE_OUTPUT_DEVICE_ATTRIBUTES] is None:
@@ -79,6 +87,7 @@ def examine_printer(home: Home, printer: Printer, found: Findings) -> None:
         return
     _judge_operations(outcomes, found)
     _judge_credentials(outcomes, said, found)
+    _judge_description(home, said, found)
 
 
 def _describe(conversation: Conversation, found: Findings) -> Attributes:
@@ -99,7 +108,7 @@ def _describe(conversation: Conversation, found: Findings) -> Attributes:
     return said
 
 
-def _try_jobs(probe: _Probe, found: Findings) -> None:
+def _try_jobs(home: Home, probe: _Probe, found: Findings) -> None:
     listed = probe(Operation.GET_JOBS, {"which-jobs": "fetchable"}, manner=Manner())
     if listed and listed.every(GroupTag.JOB):
         found.doubts.append(
@@ -107,6 +116,9 @@ def _try_jobs(probe: _Probe, found: Findings) -> None:
             "somebody else's. Tell its supplier."
         )
     probe(Operation.FETCH_JOB, _NO_JOB)
+    for query, about in _QUERIES.items():
+        if may_support(home, query):
+            probe(query, about)
     probe(Operation.ACKNOWLEDGE_JOB, _NO_JOB)
     probe(Operation.FETCH_DOCUMENT, _NO_DOCUMENT, manner=Manner())
     probe(Operation.ACKNOWLEDGE_DOCUMENT, _NO_DOCUMENT)
@@ -169,7 +181,8 @@ def _judge_operations(outcomes: dict[Operation, IppError | None], found: Finding
     found.problems += [
         f"IPP: it failed at {each.label}: {failures.in_words(error)}. Tell its administrator."
         for each, error in refused.items()
-        if each in NEEDED and each not in missing and error.status >= Status.INTERNAL_ERROR
+        if (each in NEEDED and each not in missing and error.status >= Status.INTERNAL_ERROR)
+        or (each in _WAITED_FOR and failures.may_pass(error))
     ]
     answered = [
         each.label
@@ -181,6 +194,30 @@ def _judge_operations(outcomes: dict[Operation, IppError | None], found: Finding
         found.proved.append(f"It has the operations {', '.join(answered)}.")
 
 
+def _judge_description(home: Home, said: Attributes, found: Findings) -> None:
+    """Doubts a printer that says, by table 9 of the paper, that it is not the one we want."""
+    features = said.lenient("ipp-features-supported", str)
+    can_fetch = Operation.FETCH_JOB in said.lenient("operations-supported", int)
+    if features and "infrastructure-printer" not in features and not can_fetch:
+        found.doubts.append(
+            "IPP: its printer does not call itself an Infrastructure Printer. "
+            "Check that the URI is not that of an ordinary queue."
+        )
+    named = (recall(home, "printer") or {}).get("authorization_server", "")
+    ours = filter(None, (home.url, home.device_authorization_endpoint, home.token_endpoint))
+    if named and not any(_is_same_server(named, url) for url in ours):
+        found.doubts.append(
+            f"OAuth: its printer takes tokens from {named}, and we ask {home.url}. "
+            "If a test print fails, enter the first as its URL."
+        )
+
+
+def _is_same_server(one: str, other: str) -> bool:
+    """Says whether one address is at or under the other, as an endpoint is under its issuer."""
+    one, other = (f"{url.lower().rstrip('/')}/".replace(":443/", "/") for url in (one, other))
+    return one.startswith(other) or other.startswith(one)
+
+
 def _judge_credentials(
     outcomes: dict[Operation, IppError | None], said: Attributes, found: Findings
 ) -> None:
@@ -190,6 +227,7 @@ def _judge_credentials(
         for operation, error in outcomes.items()
         # Those two carried the made-up token, and so may have been refused for that.
         if operation not in (Operation.GET_JOBS, Operation.FETCH_DOCUMENT)
+        and operation not in _QUERIES  # A home may answer these to anybody.
         and not (error and error.status >= Status.INTERNAL_ERROR)
     ]
     denials = [error for error in errors if error and error.status in DENIALS]

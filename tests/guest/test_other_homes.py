@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import pytest
 
-from govprint.guest.diagnosis import problem_with
+from govprint.guest.diagnosis import examine, problem_with
 from govprint.guest.tasks import start_visit
 from govprint.printers.models import Printer
 from govprint.refusals import Refusal
 from tests.support import wire
 from tests.support.other_home.jobs import ENDED, NEVER, Document, Job
 from tests.support.other_home.readings import BROKEN, COMBINED, FAIR, FUSSY
+from tests.support.other_home.readings.protocol import TABLE_9_OPERATIONS
 from tests.support.other_home.readings.reading import CANCELLED, PICTURE, Printout
 from tests.support.other_home.readings.reading import reading as make_reading
 from tests.support.other_home.readings.tickets import ON_THE_DOCUMENT
@@ -199,6 +200,25 @@ def test_the_connection_test_finds_no_problem_with_a_home_that_prints(reading, r
 def test_the_connection_test_names_a_fault_that_shows_without_a_person(reading, register, lobby):
     _, home = register(reading)
     assert problem_with(home) != ""
+
+
+@pytest.mark.parametrize(
+    ("advertises", "words"),
+    [
+        (
+            {"oauth-authorization-server-uri": (wire.URI, "https://localhost/realms/live")},
+            "takes tokens from https://localhost/realms/live",
+        ),
+        (
+            {"ipp-features-supported": (wire.KEYWORD, "ipp-everywhere"), **TABLE_9_OPERATIONS},
+            "does not call itself an Infrastructure Printer",
+        ),
+    ],
+)
+def test_the_connection_test_doubts_a_printer_that_says_it_is_another(advertises, words, register):
+    _, home = register(make_reading("another", advertises=advertises))
+    (doubt,) = examine(home).doubts
+    assert words in doubt
 
 
 @each_of([each for each in BROKEN if each.name == "endpoints-on-another-host-not-accepted"])

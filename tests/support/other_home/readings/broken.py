@@ -76,6 +76,14 @@ READINGS = [
     misconfigured(
         "printer-always-hangs-up", outages=dict.fromkeys(EVERYTHING, (HANG_UP, NEVER)), **WAITS
     ),
+    misconfigured(
+        "acknowledge-document-always-fails",
+        outages={"Acknowledge-Document": (INTERNAL_ERROR, NEVER)},
+        **WAITS,
+    ),
+    misconfigured(
+        "queries-always-fail", outages=dict.fromkeys(QUERIES, (INTERNAL_ERROR, NEVER)), **WAITS
+    ),
     # The person.
     failing("person-refuses", approves=False, ends=("denied",)),
     failing("person-refuses-with-http-200", approves=False, pending_status=200, ends=("denied",)),
