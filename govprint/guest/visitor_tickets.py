@@ -102,12 +102,13 @@ def _not_applied(said: Attributes) -> Attributes:
     shares_sheets = (
         said.string("sides") not in (None, ONE_SIDED) or (said.integer("number-up") or 1) > 1
     )
+    is_stapled = "staple" in read_options(said, Capabilities())[0].get("finishings", ())
     differing = {
         "multiple-document-handling": has_several
         and (
-            shares_sheets
-            if handling == "single-document"
-            else has_copies and "uncollated" in handling
+            (handling == "single-document" and shares_sheets)
+            or (handling.startswith("single-document") and is_stapled)
+            or (has_copies and "uncollated" in handling)
         ),
         "sheet-collate": has_copies and said.string("sheet-collate") == "uncollated",
         "overrides": bool(said.collections("overrides")),

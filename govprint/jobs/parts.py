@@ -1,19 +1,22 @@
-"""Prints a job whose documents have different tickets, as several printer jobs.
+"""Prints a job as several printer jobs, if its documents cannot go as one.
 
-A printer takes one ticket with each job. So `split` makes a *part* of each run of neighbouring
-documents that have the same ticket. A part is an ordinary queued job, which `output/` sends and
-follows like any other, through a driver or through the printer's proxy.
+A printer takes one ticket with each job, and puts one staple through all of it. So `split` makes a
+*part* of each run of neighbouring documents that have the same ticket, and of each stapled document
+by itself. A part is an ordinary queued job, which `output/` sends and follows like any other,
+through a driver or through the printer's proxy.
 
 The whole job waits at RELEASED. `gather` copies what its parts have printed into it, and ends it
 when they have all ended. Only the whole job is charged for, or reported to a visitor's home.
 """
 
+from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
 from django.db import transaction
 
 from govprint.documents.counting import total
+from govprint.documents.ticket import Ticket
 from govprint.i18n import say
 from govprint.ipp.codes import JobState
 from govprint.jobs import printed, states
@@ -25,10 +28,15 @@ from govprint.work.durable import durable
 _SHARED = ("queue", "owner", "parent", "home", "user_name", "name", "device_name")
 
 
+def are_needed(tickets: Iterable[Ticket]) -> bool:
+    """Says whether documents with these tickets cannot go to a printer as one job."""
+    return len({_run_of(ticket, at) for at, ticket in enumerate(tickets)}) > 1
+
+
 def split(whole: Job) -> Job:
     """Queues the parts of a job that is at RELEASED, in order, and returns the job."""
     with_pages = [each for each in whole.printable_documents if each.usage.impressions]
-    for ticket, run in groupby(with_pages, key=lambda document: document.ticket):
+    for (ticket, _), run in groupby(with_pages, key=lambda each: _run_of(each.ticket, each.number)):
         documents = [_for_a_part(each, number) for number, each in enumerate(run, start=1)]
         part = Job(
             whole=whole,
@@ -65,6 +73,11 @@ def gather(whole_id: int) -> None:
         _show_progress(whole, parts, unfinished[0], fields)
     else:
         _end(whole, parts, fields)
+
+
+def _run_of(ticket: Ticket, number: int) -> tuple[Ticket, int | None]:
+    """Returns a key that is equal for documents which may share a printer job."""
+    return ticket, number if "staple" in ticket.finishings else None
 
 
 def _for_a_part(document: Document, number: int) -> Document:

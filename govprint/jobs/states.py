@@ -17,8 +17,8 @@ Four kinds of job share the table:
   our printers, and at PREPARING or FETCHABLE for a partner's.
 - A *visitor's* job has been fetched from another department. It is checked like a submitted job,
   and then goes from READY to QUEUED itself, with no child.
-- A *part* is one printer job's worth of a child or a visitor's job whose documents have different
-  tickets. It begins at QUEUED, and the whole job waits at RELEASED until all its parts have ended.
+- A *part* is one printer job's worth of a child or a visitor's job whose documents cannot go as
+  one. It begins at QUEUED, and the whole job waits at RELEASED until all its parts have ended.
 """
 
 from collections.abc import Callable, Collection

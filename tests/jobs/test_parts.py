@@ -12,6 +12,7 @@ from govprint.ipp.codes import JobState
 from govprint.jobs import parts, states
 from govprint.jobs.cancellation import cancel
 from govprint.jobs.models import Job
+from govprint.jobs.output.delivery import next_in_line
 from govprint.jobs.output.proxy_handover import Report, acknowledge, report_on_job
 from govprint.jobs.queue_control import set_paused
 from govprint.printers.drivers.base import OutcomeUnknown, PrinterRefused
@@ -21,7 +22,7 @@ from govprint.printers.queues import direct_queue
 from govprint.releases.gate import release
 from govprint.server.backup import archive
 from tests.support import wire
-from tests.support.mixed_jobs import POSTER, send_job
+from tests.support.mixed_jobs import POSTER, came_out, send_job
 from tests.support.service import fresh, paper, run_work, stored_files
 from tests.support.wire import INTEGER, KEYWORD, SUBSCRIPTION
 
@@ -104,3 +105,23 @@ def test_a_report_on_a_part_does_not_deadlock(at_a_proxy, rival, pause):
         has_paused.wait(5)
         pool.submit(on_own_connection, rivals[rival]).result()
         reporting.result()
+
+
+@pytest.mark.parametrize(("finishing", "sets"), [(4, ["AA", "BB"]), (5, ["AABB"])])
+def test_documents_share_a_printer_job_unless_they_would_share_a_staple(
+    pull, owner, lobby, finishing, sets
+):
+    job = send_job(pull, [], [], of_job=[(wire.ENUM, "finishings", finishing)])
+    release(owner, [job.pk], lobby)
+    run_work()
+    assert ([pages for pages, *_ in came_out(lobby)], fresh(job).stage) == (sets, "completed")
+    assert Charge.objects.values_list("impressions", "sheets", "estimated").get() == (4, 4, False)
+
+
+def test_a_part_keeps_its_whole_jobs_place_in_the_line(lobby):
+    """A visitor's job is split only once it is checked, by when their next job exists."""
+    queue = direct_queue(lobby)
+    whole = Job.objects.create(queue=queue, stage="released")
+    Job.objects.create(queue=queue, stage="queued", state="pending")
+    part = Job.objects.create(queue=queue, stage="queued", state="pending", whole=whole)
+    assert next_in_line(lobby) == part

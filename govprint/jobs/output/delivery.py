@@ -13,6 +13,7 @@ sure that it did not print. `printer_progress.py` takes over from PRINTING.
 from dataclasses import replace
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from govprint.documents.errors import Unprintable
 from govprint.documents.scratch import Scratch
@@ -58,7 +59,8 @@ def send_queued_jobs(printer: Printer) -> bool:
 def next_in_line(printer: Printer) -> Job | None:
     """Returns the printer's oldest queued job, or None if it has none or its queue is paused."""
     waiting = Job.objects.filter(queue__printer=printer, state="pending", stage=Stage.QUEUED)
-    return waiting.filter(queue__is_paused=False).order_by("pk").first()
+    place = Coalesce("whole_id", "pk")  # A part is as old as its whole job.
+    return waiting.filter(queue__is_paused=False).order_by(place, "pk").first()
 
 
 def _check_ready(printer: Printer) -> None:

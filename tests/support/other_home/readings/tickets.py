@@ -204,6 +204,17 @@ READINGS = [
         paper=[Printout(["A 1", "", "B 1"], sides=TWO_SIDED)],
         says="Without single-document",
     ),
+    reading(
+        "each-document-is-stapled-by-itself",
+        jobs=[Job(*(Document(n, ticket=ticket(finishings=STAPLE, copies=2)) for n in "AB"))],
+        paper=[Printout(pages(n), copies=2, finishings=("staple",)) for n in "AB"],
+    ),
+    reading(
+        "single-document-shares-a-staple",
+        jobs=handling("single-document-new-sheet", 2, finishings=STAPLE),
+        paper=[Printout(pages(n), finishings=("staple",)) for n in "AB"],
+        says="Without single-document-new-sheet",
+    ),
     # A lesser printer.
     asking(
         "printer-staples-but-cannot-punch",
