@@ -2,7 +2,10 @@ import gc
 import logging
 import shutil
 import threading
+from contextlib import nullcontext
 from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 import time_machine
@@ -15,6 +18,7 @@ from hypothesis import settings as hypothesis_settings
 from govprint.backends.redis import redis_key, shared_redis
 from govprint.crypto import certificates
 from govprint.crypto.own_authority import own_authority
+from govprint.documents import ram_folder
 from govprint.documents.media import A3, A4
 from govprint.jobs.storage import store
 from govprint.printers.models import Printer
@@ -38,6 +42,17 @@ attributes_cache.FRESH_SECONDS = 0  # Tests change the database behind the serve
 # Or the server would renew its certificate while a test is years ahead.
 certificates.CERTIFICATE_LIFE = certificates.AUTHORITY_LIFE
 TransactionTestCase._fixture_teardown = empty_tables
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_ram_folder():
+    """Or a test that skips ahead would remove another process's live folders as expired."""
+    shared = ram_folder.ROOT
+    with (
+        TemporaryDirectory(dir=shared) if ram_folder.is_available() else nullcontext(shared) as own
+    ):
+        ram_folder.ROOT = Path(own)
+        yield
 
 
 @pytest.fixture(autouse=True)
