@@ -185,10 +185,11 @@ def pytest_xdist_auto_num_workers(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Marks as slow the tests that start LibreOffice or whole services, and applies --quick."""
+    """Marks the tests of LibreOffice, the kit and whole services as slow, and applies --quick."""
     for item in items:
         is_of_the_whole = item.path.parent.name in ("faults", "fuzz", "system")
-        if is_of_the_whole or {"office", "opened"} & set(item.fixturenames):
+        runs_the_kit = item.path.parent.parent.name == "conformance"
+        if is_of_the_whole or runs_the_kit or {"office", "opened"} & set(item.fixturenames):
             item.add_marker("slow")
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])

@@ -149,12 +149,9 @@ FAULTS = {
     "trusts any home": ("S.2a", it("trusts anyone")),
     "has the wrong IPP password": ("S.3 5.1 5.7", it("has the wrong IPP password")),
 }
-SLOW = ("polls too fast", "never renews")
 
 
-@pytest.mark.parametrize(
-    "fault", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in FAULTS]
-)
+@pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_fails_its_own_checks_and_no_others(fault, tmp_path):
     expected, changes = FAULTS[fault]
     report = BreakableGuest(tmp_path, **changes).examine()

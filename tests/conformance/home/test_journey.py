@@ -359,7 +359,6 @@ def test_a_home_that_drips_or_speaks_garbage_fails_with_the_reason(tmp_path, tal
     assert reason in report.stopped
 
 
-@pytest.mark.slow
 def test_a_home_that_hangs_midway_is_given_up_on_after_three_requests(tmp_path):
     released = threading.Event()
 

@@ -98,7 +98,6 @@ def test_a_home_that_ignores_the_token_is_not_said_to_take_it(tmp_path):
     assert not [each for each in report.readings if "token" in each]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("what", "how"),
     [("token", HTTP_503), ("Get-Jobs", HTTP_429), ("Acknowledge-Job", BUSY)],
@@ -108,7 +107,6 @@ def test_a_home_that_is_busy_for_a_moment_is_asked_again(tmp_path, what, how):
     assert (blamed(report), report.stopped) == (set(), "")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("status", [wire.NOT_FOUND, wire.NOT_POSSIBLE])
 def test_a_late_document_is_waited_for_however_it_is_refused(tmp_path, status):
     late = Document("A", fetchable_after=0.7)
