@@ -22,7 +22,7 @@ from govprint.guest.output_device import description_of, readable_formats
 from govprint.guest.renewal import renewal_forms
 from govprint.http.client import CONNECT_SECONDS
 from govprint.ipp.codes import MAX_INTEGER, GroupTag, JobState, Operation, Status
-from govprint.ipp.errors import CredentialsRefused, IppError, TransportError
+from govprint.ipp.errors import CredentialsRefused, IppError, NotAnswered, TransportError
 from govprint.ipp.message import Attributes, Group, Message
 from govprint.partners.models import Home
 from govprint.printers.models import Printer
@@ -61,10 +61,19 @@ class _Probe:
     ) -> Message | None:
         self.outcomes[operation] = None
         try:
-            return self._conversation.send(Request(operation, about), manner, Form(groups=groups))
+            return self._send(Request(operation, about), manner, Form(groups=groups))
         except IppError as error:
             self.outcomes[operation] = error
             return None
+
+    def _send(self, request: Request, manner: Manner, form: Form) -> Message:
+        """Tries twice, as a visit would. A home may close a connection just as we use it again."""
+        try:
+            return self._conversation.send(request, manner, form)
+        except NotAnswered as error:
+            if isinstance(failures.root_cause(error), TimeoutError):
+                raise
+        return self._conversation.send(request, manner, form)
 
 
 def examine_printer(home: Home, printer: Printer, found: Findings) -> None:

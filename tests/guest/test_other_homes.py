@@ -317,3 +317,8 @@ def test_a_home_that_moves_the_token_is_learned_again(refusal, token_for, regist
     assert visit(after, service, home) == "completed"
     check_paper(after, printouts(lobby)[1:])
     check_reports(after, service.printer.jobs[0], printouts(lobby)[1:])
+
+
+def test_one_dropped_connection_does_not_fail_the_connection_test(register, lobby):
+    _, home = register(make_reading("drops one", loses_answer_to=["Get-Notifications"]))
+    assert problem_with(home) == ""
